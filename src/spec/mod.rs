@@ -1,0 +1,3 @@
+//! Sources in, patterns out.
+
+pub(crate) mod pattern;
