@@ -1,10 +1,31 @@
-use serde::{Deserialize, Serialize};
-
 /// A set of byte values: bit `b % 64` of word `b / 64` stands for byte `b`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ByteSet(pub(crate) [u64; 4]);
 
 impl ByteSet {
+    /// Reads the form that images hold.
+    pub(crate) fn from_bits(bits: &[u8; 32]) -> Self {
+        Self(std::array::from_fn(|word| u64::from_le_bytes(bits.as_chunks().0[word])))
+    }
+
+    /// Numbers the groups of bytes that none of the sets tells apart. Gives each byte's group, and their count.
+    pub(crate) fn partition<'a>(sets: impl IntoIterator<Item = &'a Self>) -> ([u8; 256], usize) {
+        let (mut groups, mut count) = ([0u8; 256], 1);
+        for set in sets {
+            let mut renamed = [[None; 2]; 256];
+            count = 0;
+            for (byte, group) in groups.iter_mut().enumerate() {
+                *group =
+                    *renamed[usize::from(*group)][usize::from(set.contains(byte as u8))].get_or_insert_with(|| {
+                        count += 1;
+                        (count - 1) as u8
+                    });
+            }
+        }
+        (groups, count)
+    }
+
+    #[inline]
     pub(crate) fn contains(&self, byte: u8) -> bool {
         self.0[usize::from(byte >> 6)] >> (byte & 63) & 1 != 0
     }

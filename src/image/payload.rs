@@ -1,0 +1,301 @@
+//! The payload of format 1. The order of fields and variants is the format: nothing here may change.
+//!
+//! This is the only file that knows bincode.
+
+use std::borrow::Cow;
+
+use bincode::config::{Configuration, Fixint, LittleEndian};
+use serde::de::{Error, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::{Column, Fault, ensure};
+use crate::base::Report;
+
+pub(crate) const ENCODING: Configuration<LittleEndian, Fixint> = bincode::config::standard().with_fixed_int_encoding();
+
+/// The most entries in a list of sections. Without a bound, a short entry could stand for a large struct many times.
+const MAX_SECTIONS: usize = 64;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Bytes<'a>(#[serde(borrow, with = "serde_bytes")] pub(crate) Cow<'a, [u8]>);
+
+impl std::ops::Deref for Bytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl From<Vec<u8>> for Bytes<'_> {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(Cow::Owned(bytes))
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Payload<'a> {
+    #[serde(with = "StoredReport")]
+    pub(crate) report: Report,
+    pub(crate) pattern_count: u32,
+    /// Each pattern as written; its label under `Report::Labels`; nothing under `Report::Ends`.
+    pub(crate) texts: Strings<'a>,
+    pub(crate) labels: SharedStrings<'a>,
+    pub(crate) replacements: SharedStrings<'a>,
+    /// Whether one occurrence may be found twice.
+    pub(crate) repeats: bool,
+    /// The first and last character of each range of word characters.
+    pub(crate) word_characters: Column<'a>,
+    /// For each of 64 offsets, the bytes that a match which is not yet complete can have there.
+    pub(crate) unfinished: Bytes<'a>,
+    #[serde(deserialize_with = "sections")]
+    pub(crate) engines: Vec<Engine<'a>>,
+    /// One for each engine. Scanning never reads them.
+    #[serde(deserialize_with = "sections")]
+    pub(crate) notes: Vec<Note<'a>>,
+}
+
+/// Keeps serde out of the public type.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Report")]
+enum StoredReport {
+    Patterns,
+    Labels,
+    Ends,
+}
+
+impl<'a> Payload<'a> {
+    pub(crate) fn decode(bytes: &'a [u8]) -> Result<Self, Fault> {
+        let (payload, used): (Self, _) = bincode::serde::borrow_decode_from_slice(bytes, ENCODING)
+            .map_err(|_| Fault::Damaged("its payload does not parse"))?;
+        ensure(used == bytes.len(), "bytes follow its payload")?;
+        ensure(payload.notes.len() == payload.engines.len(), "its notes and engines differ in number")?;
+        Ok(payload)
+    }
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Strings<'a> {
+    pub(crate) lengths: Column<'a>,
+    pub(crate) bytes: Bytes<'a>,
+}
+
+/// A string for some patterns. `choices` is empty, or has for each pattern 0, or 1 more than its string's number.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct SharedStrings<'a> {
+    pub(crate) strings: Strings<'a>,
+    pub(crate) choices: Column<'a>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) enum Engine<'a> {
+    /// An automaton whose outputs are occurrences.
+    Automaton {
+        /// It reads forwards and finds ends; otherwise it reads backwards and finds starts.
+        forwards: bool,
+        /// Pairs of a character and the one that stands for it before the automaton reads.
+        folds: Column<'a>,
+        automaton: Automaton<'a>,
+    },
+    /// Patterns of one length, each found by a probe at every one of its offsets.
+    Motifs { keys: Keys<'a>, probes: Probes<'a> },
+    /// Programs, each run where one of its anchors is found.
+    Checked { programs: Programs<'a>, anchors: Anchors<'a>, finder: Finder<'a> },
+}
+
+/// What finds the anchors of programs. It numbers anchors where another engine would number patterns.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) enum Finder<'a> {
+    Pieces(Box<Automaton<'a>>),
+    Probes(Probes<'a>),
+}
+
+/// Pattern numbers, each with a byte of marks: conditions in bits 0 to 2, the reverse strand in bit 3.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Keys<'a> {
+    pub(crate) patterns: Column<'a>,
+    pub(crate) marks: Bytes<'a>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Automaton<'a> {
+    /// The class of each of the 256 bytes.
+    pub(crate) classes: Bytes<'a>,
+    /// The length of the longest match.
+    pub(crate) reach: u32,
+    pub(crate) keys: Keys<'a>,
+    pub(crate) states: States<'a>,
+    /// If there are any, every match holds a window from one of these groups.
+    #[serde(deserialize_with = "sections")]
+    pub(crate) windows: Vec<Windows<'a>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) enum States<'a> {
+    Graph(GraphStates<'a>),
+    Trie(TrieStates<'a>),
+}
+
+/// Any automaton with failure transitions.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct GraphStates<'a> {
+    /// Whether to load it as a full table.
+    pub(crate) dense: bool,
+    pub(crate) edge_counts: Column<'a>,
+    pub(crate) edge_classes: Bytes<'a>,
+    /// 0 for the state after the highest so far, else 1 more than the state.
+    pub(crate) edge_targets: Column<'a>,
+    /// 0 for none, else 1 more than the state.
+    pub(crate) failures: Column<'a>,
+    pub(crate) outputs: Column<'a>,
+    pub(crate) output_lengths: Column<'a>,
+    pub(crate) output_links: Column<'a>,
+}
+
+/// A trie in breadth-first order, with the places of its cells. Failure transitions and lengths follow from it.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct TrieStates<'a> {
+    pub(crate) cell_classes: Bytes<'a>,
+    pub(crate) cell_flags: Bytes<'a>,
+    /// From one sparse state's slot to the next one's, as a zigzag number.
+    pub(crate) slot_steps: Column<'a>,
+}
+
+impl TrieStates<'_> {
+    /// The cell leads to a new state; otherwise it copies a transition of the failure state.
+    pub(crate) const CHILD: u8 = 1;
+    /// The new state has cells of its own.
+    pub(crate) const SPARSE: u8 = 2;
+    /// The new state has a full row.
+    pub(crate) const FULL: u8 = 4;
+    /// The new state takes the next key as an output.
+    pub(crate) const MATCHES: u8 = 8;
+    /// The last cell of its state.
+    pub(crate) const LAST: u8 = 16;
+
+    /// A mark on a key: the state takes the next key too.
+    pub(crate) const MORE: u8 = 16;
+    /// A mark on a key: no output follows this one.
+    pub(crate) const ALONE: u8 = 32;
+}
+
+/// Strings of one width, with how far a match that holds one can start before it and end after its start.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Windows<'a> {
+    pub(crate) width: u8,
+    /// The bits of each byte that are compared.
+    pub(crate) mask: u8,
+    pub(crate) bytes: Bytes<'a>,
+    pub(crate) before: Column<'a>,
+    pub(crate) after: Column<'a>,
+}
+
+impl Windows<'_> {
+    pub(crate) const MAX_WIDTH: usize = 32;
+}
+
+/// Groups of tests that a byte of a set stands at an offset.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Probes<'a> {
+    /// 32 bytes a set.
+    pub(crate) byte_sets: Bytes<'a>,
+    pub(crate) counts: Column<'a>,
+    pub(crate) sets: Column<'a>,
+    pub(crate) offsets: Bytes<'a>,
+}
+
+impl Probes<'_> {
+    pub(crate) const MAX_SPAN: usize = 64;
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Programs<'a> {
+    pub(crate) keys: Keys<'a>,
+    pub(crate) byte_sets: Bytes<'a>,
+    pub(crate) range_counts: Column<'a>,
+    /// The first and last character of each range of each character class.
+    pub(crate) ranges: Column<'a>,
+    pub(crate) step_counts: Column<'a>,
+    pub(crate) codes: Bytes<'a>,
+    pub(crate) operands: Column<'a>,
+    pub(crate) least: Column<'a>,
+    pub(crate) most: Column<'a>,
+}
+
+impl Programs<'_> {
+    pub(crate) const BYTES: u8 = 0;
+    pub(crate) const CHARS: u8 = 1;
+    pub(crate) const OPEN: u8 = 2;
+    pub(crate) const OR: u8 = 3;
+    pub(crate) const CLOSE: u8 = 4;
+}
+
+/// For each anchor, its program, and how many bytes of a match can come before it.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Anchors<'a> {
+    pub(crate) programs: Column<'a>,
+    pub(crate) least: Column<'a>,
+    pub(crate) most: Column<'a>,
+}
+
+/// How an engine came to be.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Note<'a> {
+    pub(crate) reason: Bytes<'a>,
+    /// The first pattern and the length of each run of patterns in the engine.
+    pub(crate) patterns: Column<'a>,
+    #[serde(deserialize_with = "sections")]
+    pub(crate) passes: Vec<Pass<'a>>,
+    /// How many states lie at each distance from the start.
+    pub(crate) depths: Column<'a>,
+    /// Whether the automaton is that of one generalized string, with its suffix links.
+    pub(crate) direct: bool,
+}
+
+/// The size of the automaton after a pass.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Pass<'a> {
+    pub(crate) name: Bytes<'a>,
+    pub(crate) states: u64,
+    pub(crate) transitions: u64,
+}
+
+fn sections<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Vec<T>, D::Error> {
+    struct Bounded<T>(Vec<T>);
+
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Bounded<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            write!(out, "at most {MAX_SECTIONS} sections")
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(mut self, mut entries: A) -> Result<Vec<T>, A::Error> {
+            while let Some(entry) = entries.next_element()? {
+                if self.0.len() == MAX_SECTIONS {
+                    return Err(A::Error::invalid_length(MAX_SECTIONS + 1, &self));
+                }
+                self.0.push(entry);
+            }
+            Ok(self.0)
+        }
+    }
+
+    deserializer.deserialize_seq(Bounded(Vec::new()))
+}

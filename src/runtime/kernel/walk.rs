@@ -1,0 +1,229 @@
+//! Walks an automaton backwards over a text, and hands the output at each position to a sink.
+//!
+//! One step must wait for the step before it, and each may miss the cache. But a match has a greatest length, so the
+//! text can be cut into stretches that overlap by that length. The stretches are walked in step, as lanes, and their
+//! misses overlap.
+
+use std::hint::select_unpredictable;
+
+use super::Cpu;
+use crate::runtime::table::{Cell, Dense, Fields, OneHop, Rows, Table};
+
+/// Enough loads in flight to cover the last cache's latency; more gained nothing.
+const LANES: usize = 12;
+
+/// Below this many bytes a lane, a plain walk is done before lanes are set up.
+const MIN_STRETCH: usize = 12;
+
+/// Adds up the weights of the outputs at the first `wanted` positions.
+pub(crate) fn sum<W: Copy + Into<u64>>(table: &Table, text: &[u8], wanted: usize, weights: &[W]) -> u64 {
+    assert!(weights.len() >= table.output_count());
+    walk(table, text, wanted, Sum { weights, total: 0 }).total
+}
+
+/// Writes the output at each of the first `outputs.len()` positions.
+pub(crate) fn record(table: &Table, text: &[u8], outputs: &mut [u32]) {
+    walk(table, text, outputs.len(), Record(outputs));
+}
+
+/// Counts the visits to each output at the first `wanted` positions.
+pub(crate) fn tally(table: &Table, text: &[u8], wanted: usize, visits: &mut [u64]) {
+    assert!(visits.len() >= table.output_count());
+    walk(table, text, wanted, Tally(visits));
+}
+
+trait Sink {
+    /// # Safety
+    /// `position` is among the wanted ones, and `output` is below the table's count of outputs.
+    unsafe fn take(&mut self, position: usize, output: usize);
+}
+
+struct Sum<'a, W> {
+    weights: &'a [W],
+    total: u64,
+}
+
+impl<W: Copy + Into<u64>> Sink for Sum<'_, W> {
+    #[inline(always)]
+    unsafe fn take(&mut self, _: usize, output: usize) {
+        // SAFETY: `sum` checked that every output has a weight.
+        self.total += unsafe { *self.weights.get_unchecked(output) }.into();
+    }
+}
+
+struct Record<'a>(&'a mut [u32]);
+
+impl Sink for Record<'_> {
+    #[inline(always)]
+    unsafe fn take(&mut self, position: usize, output: usize) {
+        // SAFETY: `record` wants as many positions as the slice has.
+        unsafe { *self.0.get_unchecked_mut(position) = output as u32 };
+    }
+}
+
+struct Tally<'a>(&'a mut [u64]);
+
+impl Sink for Tally<'_> {
+    #[inline(always)]
+    unsafe fn take(&mut self, _: usize, output: usize) {
+        // SAFETY: `tally` checked that every output has a counter.
+        unsafe { *self.0.get_unchecked_mut(output) += 1 };
+    }
+}
+
+/// A table's transition function. States come only from `start` and `next`, and classes from the same table.
+trait Steps: Copy {
+    type State: Copy;
+
+    fn start(self) -> Self::State;
+    unsafe fn next(self, state: Self::State, class: u8, cpu: Cpu) -> Self::State;
+    unsafe fn output(self, state: Self::State, cpu: Cpu) -> usize;
+}
+
+#[derive(Clone, Copy)]
+struct DenseSteps<'a>(&'a [u32]);
+
+impl Steps for DenseSteps<'_> {
+    type State = usize;
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    unsafe fn next(self, state: usize, class: u8, _: Cpu) -> usize {
+        // SAFETY: loading proved every transition to be the start of a row, which has a word for each class.
+        unsafe { *self.0.get_unchecked(state + Dense::TRANSITIONS + usize::from(class)) as usize }
+    }
+
+    #[inline(always)]
+    unsafe fn output(self, state: usize, _: Cpu) -> usize {
+        // SAFETY: as above; loading proved that a row's first word is an output.
+        unsafe { *self.0.get_unchecked(state) as usize }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct HopSteps<'a, C> {
+    cells: &'a [C],
+    start: C,
+    fields: Fields,
+    class_count: usize,
+}
+
+impl<'a, C: Cell> HopSteps<'a, C> {
+    fn of(table: &'a OneHop<C>) -> Self {
+        Self { cells: table.cells(), start: table.start(), fields: table.fields(), class_count: table.class_count() }
+    }
+}
+
+impl<C: Cell> Steps for HopSteps<'_, C> {
+    type State = C;
+
+    #[inline(always)]
+    fn start(self) -> C {
+        self.start
+    }
+
+    #[inline(always)]
+    unsafe fn next(self, state: C, class: u8, cpu: Cpu) -> C {
+        let (slot, row) = (state.slot(self.fields), state.row(self.fields, cpu) * self.class_count);
+        // SAFETY: loading proved that every cell's slot and row have a cell for each class after them.
+        unsafe {
+            let column = self.cells.as_ptr().add(usize::from(class));
+            *column.add(select_unpredictable((*column.add(slot)).class() == class, slot, row))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn output(self, state: C, cpu: Cpu) -> usize {
+        state.output(self.fields, cpu)
+    }
+}
+
+#[inline(always)]
+fn walk<S: Sink>(table: &Table, text: &[u8], wanted: usize, sink: S) -> S {
+    assert!(wanted <= text.len());
+    match table.rows() {
+        Rows::Dense(dense) => dispatch(DenseSteps(dense.words()), table, text, wanted, sink),
+        Rows::Narrow(cells) => dispatch(HopSteps::of(cells), table, text, wanted, sink),
+        Rows::Wide(cells) => dispatch(HopSteps::of(cells), table, text, wanted, sink),
+    }
+}
+
+#[inline(always)]
+fn dispatch<T: Steps, S: Sink>(steps: T, table: &Table, text: &[u8], wanted: usize, sink: S) -> S {
+    let (classes, overlap) = (table.classes(), table.reach() - 1);
+    let text = &text[..text.len().min(wanted + overlap)];
+    let stretch = text.len().saturating_sub(overlap) / LANES;
+    let stretch = if stretch < MIN_STRETCH.max(overlap / 3) { 0 } else { stretch };
+    table.cpu().run(
+        #[inline(always)]
+        move |cpu| {
+            let mut sink = sink;
+            // SAFETY: the lanes end at least `overlap` bytes before the text does, and so within the wanted positions.
+            unsafe {
+                plain(steps, classes, text, LANES * stretch..wanted, &mut sink, cpu);
+                if stretch > 0 {
+                    lanes(steps, classes, text, stretch, overlap, &mut sink, cpu);
+                }
+            }
+            sink
+        },
+    )
+}
+
+/// # Safety
+/// `classes` belongs to the table of `steps`, and the sink wants all of `positions`.
+#[inline(always)]
+unsafe fn plain<T: Steps>(
+    steps: T,
+    classes: &[u8; 256],
+    text: &[u8],
+    positions: std::ops::Range<usize>,
+    sink: &mut impl Sink,
+    cpu: Cpu,
+) {
+    let mut state = steps.start();
+    // SAFETY: states come from the table, and the caller vouches for the rest.
+    unsafe {
+        for &byte in text[positions.end..].iter().rev() {
+            state = steps.next(state, classes[usize::from(byte)], cpu);
+        }
+        for (position, &byte) in positions.clone().zip(&text[positions]).rev() {
+            state = steps.next(state, classes[usize::from(byte)], cpu);
+            sink.take(position, steps.output(state, cpu));
+        }
+    }
+}
+
+/// # Safety
+/// As for `plain`, with the first `LANES * stretch` positions; and the text has `overlap` bytes after them.
+#[inline(always)]
+unsafe fn lanes<T: Steps>(
+    steps: T,
+    classes: &[u8; 256],
+    text: &[u8],
+    stretch: usize,
+    overlap: usize,
+    sink: &mut impl Sink,
+    cpu: Cpu,
+) {
+    let mut states = [steps.start(); LANES];
+    // SAFETY: every position is below `LANES * stretch + overlap`, and states come from the table.
+    unsafe {
+        for offset in (stretch..stretch + overlap).rev() {
+            for (lane, state) in states.iter_mut().enumerate() {
+                *state = steps.next(*state, classes[usize::from(*text.get_unchecked(lane * stretch + offset))], cpu);
+            }
+        }
+        for offset in (0..stretch).rev() {
+            for (lane, state) in states.iter_mut().enumerate() {
+                let position = lane * stretch + offset;
+                *state = steps.next(*state, classes[usize::from(*text.get_unchecked(position))], cpu);
+                sink.take(position, steps.output(*state, cpu));
+            }
+        }
+    }
+}

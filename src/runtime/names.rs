@@ -1,0 +1,82 @@
+//! The strings that belong to patterns.
+
+use super::table::Pages;
+use crate::image::payload::{self, Payload};
+use crate::image::{Allowance, Fault, ensure};
+
+#[derive(Debug)]
+struct Strings {
+    bytes: Pages<u8>,
+    bounds: Vec<u32>,
+}
+
+impl Strings {
+    fn load(stored: &payload::Strings, allowance: &mut Allowance) -> Result<Self, Fault> {
+        allowance.keep::<u32>(stored.lengths.len())?;
+        let bounds = stored.lengths.bounds(stored.bytes.len()).ok_or(Fault::Damaged("strings do not add up"))?;
+        let mut bytes = Pages::zeroed(stored.bytes.len(), allowance)?;
+        bytes.copy_from_slice(&stored.bytes);
+        Ok(Self { bytes, bounds })
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> Option<&[u8]> {
+        let bounds = self.bounds.get(index..)?.first_chunk::<2>()?;
+        Some(&self.bytes[bounds[0] as usize..bounds[1] as usize])
+    }
+}
+
+#[derive(Debug)]
+struct SharedStrings {
+    strings: Strings,
+    choices: Vec<u32>,
+}
+
+impl SharedStrings {
+    fn load(stored: &payload::SharedStrings, patterns: usize, allowance: &mut Allowance) -> Result<Self, Fault> {
+        ensure([0, patterns].contains(&stored.choices.len()), "strings and patterns differ in number")?;
+        ensure(
+            stored.choices.iter().all(|choice| choice as usize <= stored.strings.lengths.len()),
+            "a string is missing",
+        )?;
+        allowance.keep::<u32>(stored.choices.len())?;
+        Ok(Self { strings: Strings::load(&stored.strings, allowance)?, choices: stored.choices.iter().collect() })
+    }
+
+    #[inline]
+    fn get(&self, pattern: usize) -> Option<&[u8]> {
+        self.strings.get(self.choices.get(pattern)?.checked_sub(1)? as usize)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Names {
+    texts: Strings,
+    labels: SharedStrings,
+    replacements: SharedStrings,
+}
+
+impl Names {
+    pub(crate) fn load(stored: &Payload, patterns: usize, allowance: &mut Allowance) -> Result<Self, Fault> {
+        ensure(stored.texts.lengths.len() == patterns, "strings and patterns differ in number")?;
+        Ok(Self {
+            texts: Strings::load(&stored.texts, allowance)?,
+            labels: SharedStrings::load(&stored.labels, patterns, allowance)?,
+            replacements: SharedStrings::load(&stored.replacements, patterns, allowance)?,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn text(&self, pattern: usize) -> Option<&[u8]> {
+        self.texts.get(pattern)
+    }
+
+    #[inline]
+    pub(crate) fn label(&self, pattern: usize) -> Option<&[u8]> {
+        self.labels.get(pattern).or_else(|| self.texts.get(pattern))
+    }
+
+    pub(crate) fn replacement(&self, pattern: usize) -> Option<&[u8]> {
+        self.replacements.get(pattern)
+    }
+}

@@ -1,0 +1,179 @@
+//! Windows of one width, and the tables that find them.
+
+use super::Region;
+use crate::image::payload::Windows;
+use crate::image::slots::bits_for;
+use crate::image::{Allowance, Fault, ensure};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::kernel::grams::{self, Grams, LONG_GRAM};
+use crate::runtime::kernel::{Cpu, nibbles};
+
+/// The chance that a byte of the text has a given low nibble, if it is one that patterns have.
+const NIBBLE_CHANCE: f64 = 0.09;
+/// Text is more predictable than its letters are one at a time.
+const ENTROPY_DISCOUNT: f64 = 0.72;
+
+/// Rough costs in cycles.
+const SHUFFLE_COST: f64 = 0.06;
+const PROBE_COST: f64 = 2.6;
+const CANDIDATE_COST: usize = 12;
+const CONFIRM_COST: usize = 7;
+
+#[derive(Debug)]
+enum Finder {
+    Nibbles(Vec<[u8; 16]>),
+    Grams(Grams),
+}
+
+/// What is known of the windows with one hash.
+#[derive(Clone, Copy, Debug, Default)]
+struct Entry {
+    /// Two bits for each window.
+    prints: u16,
+    /// `u8::MAX` stands for the automaton's reach.
+    before: u8,
+    after: u8,
+}
+
+#[derive(Debug)]
+pub(super) struct Group {
+    finder: Finder,
+    width: usize,
+    mask: u64,
+    entries: Box<[Entry]>,
+    entry_shift: u32,
+    reach: usize,
+    cpu: Cpu,
+}
+
+impl Group {
+    pub(super) fn load(stored: &Windows, reach: usize, cpu: Cpu, allowance: &mut Allowance) -> Result<Self, Fault> {
+        let (width, count) = (usize::from(stored.width), stored.before.len());
+        let agree =
+            count > 0 && stored.after.len() == count && stored.bytes.len() as u64 == count as u64 * width as u64;
+        ensure(agree && (1..=Windows::MAX_WIDTH).contains(&width), "a group of windows is out of shape")?;
+        let entry_bits = bits_for(count * 2).max(10);
+        allowance.keep::<Entry>(1 << entry_bits)?;
+        let mut group = Self {
+            finder: choose_finder(stored, allowance)?,
+            width,
+            mask: grams::word_mask(stored.mask, width),
+            entries: vec![Entry::default(); 1 << entry_bits].into(),
+            entry_shift: 64 - entry_bits,
+            reach,
+            cpu,
+        };
+        let short = |bytes: u32| bytes.min(255) as u8;
+        for window in 0..count {
+            let (entry, print) = group.hash(&stored.bytes, window * width);
+            let entry = &mut group.entries[entry];
+            entry.prints |= print;
+            entry.before = entry.before.max(short(stored.before.get(window)));
+            entry.after = entry.after.max(short(stored.after.get(window)));
+        }
+        Ok(group)
+    }
+
+    /// Adds a region around each window in the text, and gives what is left of the credit, if anything.
+    #[inline]
+    pub(super) fn find(
+        &self,
+        text: &[u8],
+        credit: usize,
+        candidates: &mut Buffer<u32>,
+        regions: &mut Buffer<Region>,
+    ) -> Option<usize> {
+        let Some(last_start) = text.len().checked_sub(self.width) else { return Some(credit) };
+        let (found, stride) = match &self.finder {
+            Finder::Nibbles(tables) => {
+                let found = candidates.spare(credit / (CANDIDATE_COST + CONFIRM_COST) + nibbles::SLACK);
+                let count = nibbles::find(tables, text, found, self.cpu)?;
+                (&found[..count], 1)
+            }
+            Finder::Grams(grams) => {
+                let found = candidates.spare(text.len() + 2);
+                let count = grams.find(text, found, self.cpu);
+                (&found[..count], grams.stride)
+            }
+        };
+        let credit = credit.checked_sub(found.len() * (CANDIDATE_COST + CONFIRM_COST * stride))?;
+        let widen = |bytes: u8| if bytes == u8::MAX { self.reach } else { usize::from(bytes) };
+        for &candidate in found {
+            let candidate = candidate as usize;
+            for start in (candidate + 1).saturating_sub(stride)..candidate.min(last_start) + 1 {
+                let (entry, print) = self.hash(text, start);
+                let entry = self.entries[entry];
+                if entry.prints & print == print {
+                    let end = text.len().min(start + widen(entry.after));
+                    regions.push(Region { start: start.saturating_sub(widen(entry.before)) as u32, end: end as u32 });
+                }
+            }
+        }
+        Some(credit)
+    }
+
+    /// The entry and the print of the window at `start`.
+    #[inline(always)]
+    fn hash(&self, text: &[u8], start: usize) -> (usize, u16) {
+        let word = |offset: usize| grams::word_at(text, start + offset) & self.mask;
+        let mut hash = word(0);
+        if self.width > 8 {
+            hash = grams::mix(hash, word(self.width - 8));
+            if self.width > 16 {
+                hash = grams::mix(grams::mix(hash, word(8)), word(self.width - 16));
+            }
+        }
+        let hash = grams::mix(hash, 0);
+        ((hash >> self.entry_shift) as usize, 1 << (hash >> 28 & 15) | 1 << (hash >> 32 & 15))
+    }
+}
+
+/// Picks the kernel, and its settings, with the least expected cost for a byte of text.
+fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, Fault> {
+    let (width, count) = (usize::from(stored.width), stored.before.len());
+    let entropy = entropy(stored);
+    let gram_plans = (1..=8).chain([LONG_GRAM]).filter(|&length| length <= width).map(|length| {
+        let stride = (width - length + 1).min(16);
+        let passes = ((count * stride) as f64 / (entropy * ENTROPY_DISCOUNT * length as f64).exp2()).min(1.0);
+        ((PROBE_COST + passes * (CANDIDATE_COST + CONFIRM_COST * stride) as f64) / stride as f64, length, stride)
+    });
+    let (gram_cost, length, stride) = gram_plans.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 1, 1));
+
+    let nibble_chance = (NIBBLE_CHANCE.max((-entropy).exp2()) * count.div_ceil(8) as f64).min(1.0);
+    let nibble_plans = (1..=width.min(nibbles::MAX_OFFSETS)).map(|offsets| {
+        let passes = count.min(8) as f64 * nibble_chance.powi(offsets as i32);
+        // A rare candidate also costs a missed branch or two.
+        (SHUFFLE_COST * offsets as f64 + passes * 4.0 * CANDIDATE_COST as f64, offsets)
+    });
+    if let Some((cost, offsets)) = nibble_plans.min_by(|a, b| a.0.total_cmp(&b.0))
+        && cost < gram_cost
+    {
+        let mut tables = vec![[0u8; 16]; offsets];
+        for (window, bytes) in stored.bytes.chunks(width).enumerate() {
+            for (table, byte) in tables.iter_mut().zip(bytes) {
+                let alike = (0..16).filter(|nibble| (nibble ^ byte) & stored.mask & 15 == 0);
+                alike.for_each(|nibble| table[usize::from(nibble)] |= 1 << (window * 8 / count));
+            }
+        }
+        return Ok(Finder::Nibbles(tables));
+    }
+
+    // Up to 16 KiB, a sparser table is free; past that it would crowd the caches.
+    let grams = count * stride;
+    let table_bits = bits_for(grams * 256).min(17).max(bits_for(grams.saturating_mul(24))).min(32);
+    allowance.keep::<u32>(1 << (table_bits - 5))?;
+    let mut table = Grams::new(length, stride, stored.mask, table_bits);
+    for window in 0..count {
+        (0..stride).for_each(|offset| table.insert(&stored.bytes, window * width + offset));
+    }
+    Ok(Finder::Grams(table))
+}
+
+/// Bits of information in a byte of a window. A few windows show only part of their alphabet, and get some benefit.
+fn entropy(stored: &Windows) -> f64 {
+    let mut counts = [0u32; 256];
+    let sample = &stored.bytes[..stored.bytes.len().min(1 << 20)];
+    sample.iter().for_each(|byte| counts[usize::from(byte & stored.mask)] += 1);
+    let shares = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count) / sample.len() as f64);
+    shares.map(|share| -share * share.log2()).sum::<f64>() + 8.0 / sample.len() as f64
+}

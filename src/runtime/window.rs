@@ -1,0 +1,134 @@
+//! Searches of one part of an input. Streams and threads cut an input into windows, and the cuts change no answer.
+
+use std::ops::{ControlFlow, Range};
+
+use super::context::CONTEXT_BYTES;
+use super::search::{Cursor, Listing, Scratch};
+use super::{Match, MatchKind, Matcher};
+use crate::base::{Conditions, utf8};
+
+/// Some positions of an input, with the text around them.
+///
+/// The text must begin `Matcher::lookbehind` bytes before the range or with the input, and either end with the
+/// input or have the whole range `Matcher::settled`.
+#[derive(Clone, Debug)]
+pub(crate) struct Window<'t> {
+    pub(crate) text: &'t [u8],
+    /// Where in `text` the wanted matches start; for `MatchKind::Ends`, where their last bytes lie.
+    pub(crate) range: Range<usize>,
+    /// Where `text` starts in the input.
+    pub(crate) offset: u64,
+}
+
+impl<'t> Window<'t> {
+    #[inline]
+    pub(crate) fn whole(text: &'t [u8]) -> Self {
+        Self { text, range: 0..text.len(), offset: 0 }
+    }
+
+    /// The text of one of this window's matches.
+    #[inline]
+    pub(crate) fn text_of(&self, found: &Match) -> &'t [u8] {
+        &self.text[(found.start() - self.offset) as usize..(found.end() - self.offset) as usize]
+    }
+}
+
+/// These take a kind that `Matcher::allow` has passed. `resume` is the end of the last chosen match, as an offset in
+/// the input; it starts at 0, and each call leaves it ready for the next window.
+impl Matcher {
+    pub(crate) fn lookbehind(&self, kind: MatchKind) -> usize {
+        self.plan.lookbehind(kind)
+    }
+
+    /// How many of the first positions of an unfinished text have all their matches known, whatever follows.
+    ///
+    /// At most `self.plan.reach + CONTEXT_BYTES` positions at the end are left out, and after a line break usually none.
+    pub(crate) fn settled(&self, text: &[u8], kind: MatchKind) -> usize {
+        let waits = self.plan.conditions.has(Conditions::WORD | Conditions::LINE_END);
+        let whole = &text[..text.len() - utf8::unfinished_bytes(text) * usize::from(waits)];
+        let tail = &whole[whole.len().saturating_sub(self.plan.reach - usize::from(!waits))..];
+        let unfinished = self.unfinished.length(tail);
+        debug_assert!(text.len() - whole.len() < CONTEXT_BYTES);
+        whole.len() - if kind == MatchKind::Ends { unfinished.min(usize::from(waits)) } else { unfinished }
+    }
+
+    /// Hands over the window's matches in order, until `visit` breaks.
+    #[inline]
+    pub(crate) fn scan_window<B>(
+        &self,
+        window: &Window,
+        kind: MatchKind,
+        resume: &mut u64,
+        mut visit: impl FnMut(Match) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        Scratch::with(|scratch| {
+            self.list(window, Listing::Matches(kind), resume, scratch, |spans, origin| {
+                spans.iter().try_for_each(|&span| visit(Match::new(span, origin)))
+            })
+        })
+    }
+
+    #[inline]
+    pub(crate) fn count_window(&self, window: &Window, kind: MatchKind, resume: &mut u64) -> u64 {
+        let mut total = 0;
+        Scratch::with(|scratch| {
+            if !self.plan.adds_up(kind) {
+                total = self.count_listed(window, Listing::Matches(kind), resume, scratch);
+                return;
+            }
+            for part in self.parts(window) {
+                let (block, _) = self.plan.block(part.text, part.range.clone(), kind);
+                for (number, engine) in self.plan.engines.iter().enumerate() {
+                    let count = engine.count(&block, &mut scratch.work);
+                    total += count.unwrap_or_else(|| self.count_listed(&part, share(number, kind), &mut 0, scratch));
+                }
+            }
+        });
+        total
+    }
+
+    fn count_listed(&self, window: &Window, listing: Listing, resume: &mut u64, scratch: &mut Scratch) -> u64 {
+        let mut total = 0;
+        let _ = self.list::<()>(window, listing, resume, scratch, |spans, _| {
+            total += spans.len() as u64;
+            ControlFlow::Continue(())
+        });
+        total
+    }
+
+    /// The window, a block at a time.
+    #[inline]
+    pub(super) fn parts<'t>(&self, window: &Window<'t>) -> impl Iterator<Item = Window<'t>> {
+        let (Window { text, mut range, offset }, step) = (window.clone(), self.plan.block_bytes);
+        std::iter::from_fn(move || {
+            let part = range.start..range.end.min(range.start + step);
+            range.start = part.end;
+            (!part.is_empty()).then_some(Window { text, range: part, offset })
+        })
+    }
+
+    #[inline]
+    pub(super) fn list<B>(
+        &self,
+        window: &Window,
+        listing: Listing,
+        resume: &mut u64,
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(&[super::engine::Span], u64) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let skip = resume.saturating_sub(window.offset) as usize;
+        let mut cursor = Cursor::new(listing, window.range.clone(), skip, self.plan.block_bytes);
+        while let Some(origin) = cursor.next_block(&self.plan, window.text, scratch) {
+            visit(&scratch.spans, window.offset + origin as u64)?;
+        }
+        if cursor.resume > skip {
+            *resume = window.offset + cursor.resume as u64;
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// What to list when one engine cannot count its share of matches that add up.
+pub(super) fn share(engine: usize, kind: MatchKind) -> Listing {
+    if kind == MatchKind::Ends { Listing::Matches(kind) } else { Listing::Engine(engine) }
+}
