@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::base::{ByteSet, Conditions, Strand};
 
-/// Sorted, disjoint, inclusive ranges of characters.
+/// Sorted, disjoint, inclusive ranges of characters. An expression has at least one.
 pub(crate) type CharRanges = Arc<[(char, char)]>;
 
 /// A finite set of byte strings, with any case folding already applied.
@@ -23,6 +23,60 @@ pub(crate) enum Expr {
         least: u32,
         most: u32,
     },
+}
+
+impl Expr {
+    /// A flat sequence, with neighbouring texts joined and empty ones left out.
+    pub(super) fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
+        let (mut flat, mut run) = (Vec::new(), (Vec::new(), Reading::Exact));
+        let end_run = |run: &mut (Vec<u8>, Reading)| {
+            (!run.0.is_empty()).then(|| Self::Text(std::mem::take(&mut run.0).into(), run.1))
+        };
+        for part in parts.into_iter().flat_map(|part| if let Self::Sequence(inner) = part { inner } else { vec![part] })
+        {
+            if !matches!(&part, Self::Text(_, reading) if *reading == run.1) {
+                flat.extend(end_run(&mut run));
+            }
+            match part {
+                Self::Text(bytes, reading) => {
+                    run.0.extend_from_slice(&bytes);
+                    run.1 = reading;
+                }
+                other => flat.push(other),
+            }
+        }
+        flat.extend(end_run(&mut run));
+        if flat.len() == 1 { flat.remove(0) } else { Self::Sequence(flat) }
+    }
+
+    pub(super) fn repeat(self, least: u32, most: u32) -> Self {
+        match (least, most) {
+            (_, 0) => Self::Sequence(Vec::new()),
+            (1, 1) => self,
+            _ => Self::Repeat { inner: Box::new(self), least, most },
+        }
+    }
+
+    /// The least and the most bytes of a match.
+    pub(crate) fn length_bounds(&self) -> (usize, usize) {
+        match self {
+            Self::Text(bytes, _) => (bytes.len(), bytes.len()),
+            Self::Bytes(_) => (1, 1),
+            Self::Chars(ranges) => (ranges[0].0.len_utf8(), ranges[ranges.len() - 1].1.len_utf8()),
+            Self::Sequence(parts) => parts
+                .iter()
+                .map(Self::length_bounds)
+                .fold((0, 0), |sum, part| (sum.0.saturating_add(part.0), sum.1.saturating_add(part.1))),
+            Self::Choice(alternatives) => alternatives
+                .iter()
+                .map(Self::length_bounds)
+                .fold((usize::MAX, 0), |all, one| (all.0.min(one.0), all.1.max(one.1))),
+            Self::Repeat { inner, least, most } => {
+                let (shortest, longest) = inner.length_bounds();
+                (shortest.saturating_mul(*least as usize), longest.saturating_mul(*most as usize))
+            }
+        }
+    }
 }
 
 /// Which bytes of the text one byte of a pattern stands for.

@@ -1,0 +1,279 @@
+//! Lines, rules and expressions.
+
+use std::rc::Rc;
+
+use nom::Parser as _;
+use nom::branch::alt;
+use nom::bytes::complete::take_till;
+use nom::character::complete::{char, i64 as integer, multispace1, space0, space1};
+use nom::combinator::{consumed, eof, map_opt, opt, peek, value, verify};
+use nom::multi::{many0, many0_count};
+use nom::sequence::{delimited, preceded, terminated};
+use rustc_hash::FxHashMap;
+
+use super::lexemes::{class, name, string};
+use super::tree::{Class, Kind, Node, Text};
+use crate::spec::attributes::Attributes;
+use crate::spec::error::{Parsed, expect, unexpected, wrong};
+use crate::spec::limits::{MAX_LET_GROWTH, MAX_NESTING, MAX_RULE_SIZE};
+use crate::spec::options::Syntax;
+use crate::spec::set::Rule;
+use crate::spec::{syntax, unicode};
+
+const ATOMS: &str =
+    "write a \"string\", a [class], `.`, (...), the name of a `let`, or dna, prosite or hex with a string";
+const ATTRIBUTES: &str =
+    "the attributes are ignore-case, ignore-ascii-case, word, both-strands, replace \"text\" and weight N";
+
+pub(crate) enum Right {
+    Pattern(Node),
+    List(Syntax, Text),
+}
+
+pub(crate) struct Statement<'a> {
+    pub(crate) rule: Rule,
+    pub(crate) right: Right,
+    /// The right side as written, and how much of the spec is left at its start.
+    pub(crate) written: &'a str,
+    pub(crate) rest: usize,
+}
+
+pub(crate) struct Parser<'a> {
+    lets: FxHashMap<&'a str, Rc<Node>>,
+    attributes: Attributes,
+    /// How much more all rules together may weigh.
+    weight_left: u64,
+}
+
+impl<'a> Parser<'a> {
+    pub(crate) fn new(spec: &str, attributes: Attributes) -> Self {
+        Self { lets: FxHashMap::default(), attributes, weight_left: MAX_LET_GROWTH + spec.len() as u64 }
+    }
+
+    /// Reads one line, or more if it breaks inside parentheses.
+    pub(crate) fn line(&mut self, text: &'a str) -> Parsed<'a, Option<Statement<'a>>> {
+        let text = text.trim_start_matches([' ', '\t']);
+        if let (rest, Some(())) = opt(line_end).parse(text)? {
+            return Ok((rest, None));
+        }
+        if let (rest, Some(_)) = opt((keyword("let"), space1, peek(name))).parse(text)? {
+            return self.definition(rest).map(|(rest, ())| (rest, None));
+        }
+        let label = alt((name.map(|name: &str| name.as_bytes().to_vec()), string.map(|label| label.bytes)));
+        let (start, label) =
+            terminated(expect(label, "a label", "write a rule as label = pattern"), equals).parse(text)?;
+        let list = preceded(
+            (keyword("list"), space0),
+            (opt(terminated(syntax_name, space0)), expect(string, "a file's name", "write list \"words.txt\"")),
+        );
+        let list = list.map(|(syntax, path)| Right::List(syntax.unwrap_or_default(), path));
+        let (rest, (written, right)) =
+            consumed(alt((list, (|rest| self.choice(rest, 0)).map(Right::Pattern)))).parse(start)?;
+        if let Right::Pattern(node) = &right {
+            let Some(left) = self.weight_left.checked_sub(node.weight) else {
+                return wrong(
+                    start,
+                    format!("the uses of `let`s add more than {MAX_LET_GROWTH} elements to this spec"),
+                    "use large ones less often",
+                );
+            };
+            self.weight_left = left;
+        }
+        let mut rule = Rule::new(Some(&label), self.attributes);
+        let (mut rest, mut separator) = (rest, ':');
+        while let (after, Some(_)) = opt((space0, char(separator), space0)).parse(rest)? {
+            (rest, separator) = (attribute(after, &mut rule)?.0, ',');
+        }
+        let (rest, ()) = end_of_statement(rest)?;
+        Ok((rest, Some(Statement { rule, right, written, rest: start.len() })))
+    }
+
+    fn definition(&mut self, text: &'a str) -> Parsed<'a, ()> {
+        let (rest, defined) = terminated(name, equals).parse(text)?;
+        if self.lets.contains_key(defined) || matches!(defined, "list" | "dna" | "prosite" | "hex") {
+            return wrong(text, format!("`{defined}` already has a meaning"), "choose another name");
+        }
+        let (rest, node) = self.choice(rest, 0)?;
+        if rest.trim_start_matches([' ', '\t']).starts_with(':') {
+            return wrong(rest, "a `let` takes no attributes", "put them on the rules that use it");
+        }
+        self.lets.insert(defined, Rc::new(node));
+        end_of_statement(rest)
+    }
+
+    /// `depth` counts the parentheses that are open.
+    fn choice(&self, text: &'a str, depth: usize) -> Parsed<'a, Node> {
+        let sequence = |rest| self.sequence(rest, depth);
+        let (rest, (first, others)) =
+            (sequence, many0(preceded((gap(depth), char('|'), gap(depth)), sequence))).parse(text)?;
+        several(first, others, Kind::Choice, text, rest)
+    }
+
+    fn sequence(&self, text: &'a str, depth: usize) -> Parsed<'a, Node> {
+        let piece = |rest| self.piece(rest, depth);
+        let (rest, (first, others)) =
+            (expect(piece, "a pattern", ATOMS), many0(preceded(gap(depth), piece))).parse(text)?;
+        several(first, others, Kind::Sequence, text, rest)
+    }
+
+    fn piece(&self, text: &'a str, depth: usize) -> Parsed<'a, Node> {
+        let (rest, atom) = self.atom(text, depth)?;
+        let (rest, atom) = node(atom, text, rest)?;
+        match opt(preceded(gap(depth), repeat)).parse(rest)? {
+            (rest, Some((least, most))) => node(Kind::Repeat(Box::new(atom), least, most), text, rest),
+            (rest, None) => Ok((rest, atom)),
+        }
+    }
+
+    fn atom(&self, text: &'a str, depth: usize) -> Parsed<'a, Kind> {
+        if let Some(inside) = text.strip_prefix('(') {
+            if depth == MAX_NESTING {
+                return too_deep(text);
+            }
+            let (rest, inner) = delimited(gap(1), |rest| self.choice(rest, depth + 1), gap(1)).parse(inside)?;
+            return match rest.strip_prefix(')') {
+                Some(rest) => Ok((rest, Kind::Group(Rc::new(inner)))),
+                None if rest.is_empty() => wrong(text, "this parenthesis is not closed", "add a `)`"),
+                None => unexpected(rest, "`)`", "close the parenthesis, or correct the pattern inside it"),
+            };
+        }
+        let any = char('.').map(|_| Class {
+            characters: unicode::class_of('\n', '\n'),
+            raw: Default::default(),
+            negated: true,
+        });
+        alt((string.map(Kind::Text), alt((class, any)).map(Kind::Class), motif, |rest| self.reference(rest)))
+            .parse(text)
+    }
+
+    fn reference(&self, text: &'a str) -> Parsed<'a, Kind> {
+        let (rest, name) = name(text)?;
+        match self.lets.get(name) {
+            Some(node) => Ok((rest, Kind::Group(node.clone()))),
+            None if name == "list" => wrong(text, "a list cannot be part of a pattern", "give it a rule of its own"),
+            None => wrong(
+                text,
+                format!("no `let` above defines `{name}`"),
+                format!("to match it as text write \"{name}\", or define it with `let {name} = ...`"),
+            ),
+        }
+    }
+}
+
+fn node<'a>(kind: Kind, start: &str, rest: &'a str) -> Parsed<'a, Node> {
+    match Node::new(kind, start) {
+        node if node.depth > MAX_NESTING => too_deep(start),
+        node if node.size > MAX_RULE_SIZE => wrong(
+            start,
+            format!("written out, this has more than {MAX_RULE_SIZE} elements"),
+            "use smaller repeats, or put long choices in a list",
+        ),
+        node => Ok((rest, node)),
+    }
+}
+
+fn too_deep<'a, T>(start: &str) -> Parsed<'a, T> {
+    wrong(start, format!("parentheses and `let`s nest more than {MAX_NESTING} deep"), "flatten the pattern")
+}
+
+fn several<'a>(
+    first: Node,
+    mut others: Vec<Node>,
+    kind: fn(Vec<Node>) -> Kind,
+    start: &str,
+    rest: &'a str,
+) -> Parsed<'a, Node> {
+    if others.is_empty() {
+        return Ok((rest, first));
+    }
+    others.insert(0, first);
+    node(kind(others), start, rest)
+}
+
+fn keyword<'a>(word: &'static str) -> impl FnMut(&'a str) -> Parsed<'a, &'a str> {
+    move |text| verify(name, |found: &str| found == word).parse(text)
+}
+
+fn comment(text: &str) -> Parsed<'_, &str> {
+    preceded(char('#'), take_till(|c| c == '\n')).parse(text)
+}
+
+/// Inside parentheses a line may break.
+fn gap<'a>(depth: usize) -> impl FnMut(&'a str) -> Parsed<'a, ()> {
+    move |text| {
+        if depth == 0 {
+            value((), space0).parse(text)
+        } else {
+            value((), many0_count(alt((multispace1, comment)))).parse(text)
+        }
+    }
+}
+
+fn line_end(text: &str) -> Parsed<'_, ()> {
+    (opt(comment), alt((value((), char('\n')), value((), eof)))).map(|_| ()).parse(text)
+}
+
+fn end_of_statement(text: &str) -> Parsed<'_, ()> {
+    let remedy =
+        "put attributes after `:` and between commas, a comment after `#`, and a second repeat around parentheses";
+    preceded(space0, expect(line_end, "the end of the rule", remedy)).parse(text)
+}
+
+fn equals(text: &str) -> Parsed<'_, char> {
+    delimited(
+        space0,
+        expect(char('='), "`=`", "write a rule as label = pattern, and put a label with spaces in quotes"),
+        space0,
+    )
+    .parse(text)
+}
+
+fn syntax_name(text: &str) -> Parsed<'_, Syntax> {
+    let known = [("dna", Syntax::Dna), ("prosite", Syntax::Prosite), ("hex", Syntax::Hex)];
+    map_opt(name, |name| known.iter().find(|entry| entry.0 == name).map(|entry| entry.1)).parse(text)
+}
+
+fn motif(text: &str) -> Parsed<'_, Kind> {
+    let (start, syntax) = terminated(syntax_name, space0).parse(text)?;
+    let (rest, written) = expect(string, "a string", "put the motif in double quotes")(start)?;
+    match syntax::parse(&String::from_utf8_lossy(&written.bytes), syntax) {
+        Ok(forms) => Ok((rest, Kind::Motif(forms))),
+        Err(mistake) => wrong(start.get(1 + mistake.at..).unwrap_or(start), mistake.cause, mistake.remedy),
+    }
+}
+
+fn repeat(text: &str) -> Parsed<'_, (u32, u32)> {
+    const BOUNDED: &str = "every pattern has a greatest length; write {m,n} with both numbers, such as {1,64}";
+    if text.starts_with(['*', '+']) {
+        return wrong(text, format!("`{}` has no upper bound", &text[..1]), BOUNDED);
+    }
+    let number = || delimited(space0, expect(syntax::count, "a number", BOUNDED), space0);
+    let counts = delimited(
+        char('{'),
+        (number(), opt(preceded(char(','), number()))),
+        expect(char('}'), "`}`", "write {n} or {m,n}"),
+    );
+    let (rest, (least, most)) = alt((value((0, Some(1)), char('?')), counts)).parse(text)?;
+    syntax::in_order(text, rest, least, most)
+}
+
+fn attribute<'a>(text: &'a str, rule: &mut Rule) -> Parsed<'a, ()> {
+    let (mut rest, name) = expect(name, "an attribute", ATTRIBUTES)(text)?;
+    match name {
+        "ignore-case" => rule.attributes.ignore_case = true,
+        "ignore-ascii-case" => rule.attributes.ignore_ascii_case = true,
+        "word" => rule.attributes.word = true,
+        "both-strands" => rule.attributes.both_strands = true,
+        "replace" => {
+            let replacement = expect(string, "a string", "write replace \"text\"").map(|text| Some(text.bytes.into()));
+            (rest, rule.replacement) = preceded(space0, replacement).parse(rest)?;
+        }
+        "weight" => {
+            (rest, rule.weight) =
+                preceded(space0, expect(integer, "a whole number of 64 bits", "write weight 3, or weight -2"))
+                    .parse(rest)?
+        }
+        _ => return wrong(text, format!("`{name}` is no attribute"), ATTRIBUTES),
+    }
+    Ok((rest, ()))
+}
