@@ -33,6 +33,13 @@ pub(crate) fn unfinished_bytes(bytes: &[u8]) -> usize {
     }
 }
 
+/// Whether a character starts at `at`. A byte that is part of no valid character counts as one.
+#[inline]
+pub(crate) fn starts_char(text: &[u8], at: usize) -> bool {
+    let covered = |back: usize| first_char(&text[at - back..]).is_some_and(|found| found.len_utf8() > back);
+    text[at] & 0xC0 != 0x80 || !(1..=at.min(3)).any(covered)
+}
+
 fn last_sequence(bytes: &[u8]) -> &[u8] {
     let length = bytes.iter().rev().take(4).position(|byte| byte & 0xC0 != 0x80).map_or(0, |back| back + 1);
     &bytes[bytes.len() - length..]

@@ -2,6 +2,7 @@
 
 mod allowance;
 mod column;
+pub(crate) mod encoding;
 pub(crate) mod envelope;
 mod error;
 pub(crate) mod graph;

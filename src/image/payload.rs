@@ -1,17 +1,12 @@
 //! The payload of format 1. The order of fields and variants is the format: nothing here may change.
-//!
-//! This is the only file that knows bincode.
 
 use std::borrow::Cow;
 
-use bincode::config::{Configuration, Fixint, LittleEndian};
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Column, Fault, ensure};
+use super::Column;
 use crate::base::Report;
-
-pub(crate) const ENCODING: Configuration<LittleEndian, Fixint> = bincode::config::standard().with_fixed_int_encoding();
 
 /// The most entries in a list of sections. Without a bound, a short entry could stand for a large struct many times.
 const MAX_SECTIONS: usize = 64;
@@ -45,6 +40,10 @@ pub(crate) struct Payload<'a> {
     pub(crate) replacements: SharedStrings<'a>,
     /// Whether one occurrence may be found twice.
     pub(crate) repeats: bool,
+    /// Whether some pattern is sought on both strands.
+    pub(crate) stranded: bool,
+    /// Whether some pattern names characters beyond ASCII, and so expects UTF-8.
+    pub(crate) expects_utf8: bool,
     /// The first and last character of each range of word characters.
     pub(crate) word_characters: Column<'a>,
     /// For each of 64 offsets, the bytes that a match which is not yet complete can have there.
@@ -63,16 +62,6 @@ enum StoredReport {
     Patterns,
     Labels,
     Ends,
-}
-
-impl<'a> Payload<'a> {
-    pub(crate) fn decode(bytes: &'a [u8]) -> Result<Self, Fault> {
-        let (payload, used): (Self, _) = bincode::serde::borrow_decode_from_slice(bytes, ENCODING)
-            .map_err(|_| Fault::Damaged("its payload does not parse"))?;
-        ensure(used == bytes.len(), "bytes follow its payload")?;
-        ensure(payload.notes.len() == payload.engines.len(), "its notes and engines differ in number")?;
-        Ok(payload)
-    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]

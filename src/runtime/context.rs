@@ -91,6 +91,11 @@ impl Unfinished {
         Ok(Self(offsets))
     }
 
+    /// Whether a match can go on after this byte.
+    pub(crate) fn can_follow(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)] != 0
+    }
+
     /// How many bytes at the end of `tail` may be the first part of a match.
     pub(crate) fn length(&self, tail: &[u8]) -> usize {
         const LATER: u64 = 1 << 63;

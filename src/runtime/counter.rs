@@ -57,7 +57,7 @@ impl<'m> Counter<'m> {
     pub fn read(&mut self, reader: impl Read) -> io::Result<()> {
         read_pieces(reader, |piece| {
             self.feed(piece);
-            Ok(())
+            ControlFlow::Continue(())
         })?;
         self.end_text();
         Ok(())

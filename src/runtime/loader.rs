@@ -13,7 +13,7 @@ use crate::base::Report;
 use crate::base::limits::MAX_PATTERNS;
 use crate::image::envelope::{self, HEADER_BYTES, Header};
 use crate::image::payload::Payload;
-use crate::image::{Allowance, Fault, LoadError, ensure};
+use crate::image::{Allowance, Fault, LoadError, encoding, ensure};
 
 /// Loads images with settings other than those of [`Matcher::open`].
 ///
@@ -74,7 +74,7 @@ impl Loader {
 
     fn load(&self, file: &[u8], allowance: &mut Allowance) -> Result<Matcher, Fault> {
         let payload = envelope::unpack(file, allowance)?;
-        self.build(&Payload::decode(&payload)?, allowance)
+        self.build(&encoding::decode(&payload)?, allowance)
     }
 
     pub(crate) fn build(&self, stored: &Payload, allowance: &mut Allowance) -> Result<Matcher, Fault> {
@@ -93,6 +93,8 @@ impl Loader {
         Ok(Matcher {
             report: stored.report,
             pattern_count,
+            stranded: stored.stranded,
+            expects_utf8: stored.expects_utf8,
             names: Names::load(stored, named, allowance)?,
             unfinished: Unfinished::load(&stored.unfinished)?,
             plan: Plan::new(engines, stored.repeats, CharSet::load(stored.word_characters.pairs())?),

@@ -6,7 +6,7 @@ use super::context::Unfinished;
 use super::engine::Span;
 use super::names::Names;
 use super::search::{Cursor, Listing, Plan, Scratch};
-use super::{Counter, Loader, Match, MatchKind, NeedsStarts, Stream, Window};
+use super::{Counter, Loader, Match, MatchKind, NeedsStarts, Replacer, Stream, Window};
 use crate::base::Report;
 use crate::image::LoadError;
 
@@ -24,6 +24,8 @@ use crate::image::LoadError;
 pub struct Matcher {
     pub(super) report: Report,
     pub(super) pattern_count: usize,
+    pub(super) stranded: bool,
+    pub(super) expects_utf8: bool,
     pub(super) names: Names,
     pub(super) unfinished: Unfinished,
     pub(super) plan: Plan,
@@ -75,6 +77,21 @@ impl Matcher {
     /// A pattern's own `replace` text, if it has one.
     pub fn replacement(&self, pattern: usize) -> Option<&[u8]> {
         self.names.replacement(pattern)
+    }
+
+    /// Whether some pattern is sought on both strands, so that a match's [`strand`](Match::strand) tells something.
+    pub fn has_strands(&self) -> bool {
+        self.stranded
+    }
+
+    /// Whether some pattern names characters beyond ASCII, and so can miss them in a text that is not UTF-8.
+    pub fn expects_utf8(&self) -> bool {
+        self.expects_utf8
+    }
+
+    /// Whether a match may go on after a line feed. If not, lines can be searched apart.
+    pub fn may_span_lines(&self) -> bool {
+        self.unfinished.can_follow(b'\n')
     }
 
     /// Whether anything matches. It stops soon after the first match.
@@ -148,6 +165,11 @@ impl Matcher {
     /// Starts a search of a text that comes in pieces.
     pub fn stream(&self, kind: MatchKind) -> Result<Stream<'_>, NeedsStarts> {
         self.allow(kind).map(|()| Stream::new(self, kind))
+    }
+
+    /// Prepares to copy texts with their matches replaced or masked.
+    pub fn replacer(&self) -> Result<Replacer<'_>, NeedsStarts> {
+        self.allow(MatchKind::Longest).map(|()| Replacer::new(self))
     }
 
     #[inline]

@@ -46,7 +46,7 @@ impl<'m> Stream<'m> {
     pub fn read(&mut self, reader: impl Read, mut visit: impl FnMut(Match, &[u8])) -> io::Result<()> {
         read_pieces(reader, |piece| {
             self.feed(piece, &mut visit);
-            Ok(())
+            ControlFlow::Continue(())
         })?;
         self.finish(visit);
         Ok(())
@@ -61,12 +61,13 @@ fn report(matcher: &Matcher, window: &Window, kind: MatchKind, resume: &mut u64,
 }
 
 /// Hands over each read as it arrives.
-pub(super) fn read_pieces(mut reader: impl Read, mut take: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+pub(super) fn read_pieces(mut reader: impl Read, mut take: impl FnMut(&[u8]) -> ControlFlow<()>) -> io::Result<()> {
     let mut buffer = vec![0; 256 << 10];
     loop {
         match reader.read(&mut buffer) {
             Ok(0) => return Ok(()),
-            Ok(count) => take(&buffer[..count])?,
+            Ok(count) if take(&buffer[..count]).is_break() => return Ok(()),
+            Ok(_) => {}
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }

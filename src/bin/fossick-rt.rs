@@ -1,0 +1,5 @@
+//! The runtime alone.
+
+fn main() -> std::process::ExitCode {
+    fossick::cli::main()
+}

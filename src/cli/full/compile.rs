@@ -1,0 +1,160 @@
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::{Args, ValueEnum};
+
+use super::sources::SourceArgs;
+use crate::base::Size;
+use crate::cli::outcome::{Outcome, Stop, print, refuse, say, warn};
+use crate::cli::progress;
+use crate::{Compiler, Failure, Layout, Minimize, Report};
+
+/// Compile sources of patterns into an image
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  fossick compile words.txt -o words.fsk --ignore-case --word
+  fossick compile secrets.pat terms.csv -o all.fsk
+  fossick compile sites.txt --syntax dna --both-strands -o sites.fsk")]
+pub(super) struct Compile {
+    /// Specs, lists, tables or motif files; - for standard input
+    #[arg(value_name = "SOURCE", required = true)]
+    sources: Vec<PathBuf>,
+    /// The image to write, all or nothing; - for standard output
+    #[arg(short, long, value_name = "IMAGE")]
+    output: PathBuf,
+    /// What a match knows
+    #[arg(long, value_name = "WHAT", default_value = "patterns")]
+    report: ReportName,
+    /// How far states are merged [default: fully, if the memory allows]
+    #[arg(long, value_name = "HOW")]
+    minimize: Option<MinimizeName>,
+    /// How the patterns are stored
+    #[arg(long, default_value = "auto")]
+    layout: LayoutName,
+    /// How failure transitions are chosen; implies --layout failure
+    #[arg(long, value_name = "HOW")]
+    failure: Option<FailureName>,
+    /// At most N failure transitions for one byte; implies --layout failure
+    #[arg(long, value_name = "N")]
+    max_hops: Option<usize>,
+    /// The zstd level, up to 22; 0 stores the image unpacked, for the quickest load
+    #[arg(long, value_name = "N", default_value_t = 9)]
+    level: u32,
+    #[command(flatten)]
+    reading: SourceArgs,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ReportName {
+    /// Its pattern, label and span
+    Patterns,
+    /// Its label and span, so that states can merge
+    Labels,
+    /// Only where it ends, for the smallest automaton
+    Ends,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum MinimizeName {
+    /// Not at all
+    None,
+    /// In linear time, and nearly always far
+    Pseudo,
+    /// Into the minimal automaton
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum LayoutName {
+    /// For the fastest scan at a sensible size, in as many engines as that takes
+    Auto,
+    /// One automaton, as a full table
+    Dense,
+    /// One automaton, compressed by failure transitions
+    Failure,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum FailureName {
+    /// Suffix links
+    Suffix,
+    /// The maximum-weight forest, for the fewest transitions
+    Forest,
+    /// Down the simulation preorder; for at most 10,000 states
+    Simulation,
+}
+
+impl Compile {
+    pub(super) fn run(self) -> Outcome {
+        let (started, to_stdout) = (Instant::now(), self.output == Path::new("-"));
+        if to_stdout && std::io::stdout().is_terminal() {
+            return refuse("an image is not for a terminal; name a file with -o");
+        }
+        progress::start("compiling", false);
+        let patterns = self.reading.read(&self.sources)?;
+        let is_output = |source: &&PathBuf| {
+            source.is_file() && self.output.is_file() && same_file::is_same_file(source, &self.output).unwrap_or(false)
+        };
+        if let Some(source) = patterns.files().iter().find(is_output) {
+            return refuse(format_args!(
+                "{}: the image would overwrite its own source; name another file with -o",
+                source.display()
+            ));
+        }
+        let image = self.compiler().compile(&patterns)?;
+        image.warnings().iter().for_each(|warning| warn(format_args!("{}: {warning}", self.output.display())));
+        if to_stdout {
+            print(|out| out.write_all(image.as_bytes()))?;
+        } else {
+            image.save(&self.output).map_err(|error| Stop::saving(&self.output, &error))?;
+        }
+        let counted = |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        say(format_args!(
+            "{}: {}, {}, {}, in {:.2} s",
+            self.output.display(),
+            counted(patterns.len() as u64, "pattern"),
+            counted(image.states(), "state"),
+            Size(image.as_bytes().len() as u64),
+            started.elapsed().as_secs_f64()
+        ));
+        Ok(true)
+    }
+
+    fn compiler(&self) -> Compiler {
+        let compiler = Compiler::new().level(self.level).max_memory(self.reading.max_memory);
+        let compiler = compiler.report(match self.report {
+            ReportName::Patterns => Report::Patterns,
+            ReportName::Labels => Report::Labels,
+            ReportName::Ends => Report::Ends,
+        });
+        let compiler = compiler.layout(match self.layout {
+            LayoutName::Auto => Layout::Auto,
+            LayoutName::Dense => Layout::Dense,
+            LayoutName::Failure => Layout::Failure,
+        });
+        let minimize = self.minimize.map(|minimize| match minimize {
+            MinimizeName::None => Minimize::None,
+            MinimizeName::Pseudo => Minimize::Pseudo,
+            MinimizeName::Full => Minimize::Full,
+        });
+        let failure = self.failure.map(|failure| match failure {
+            FailureName::Suffix => Failure::Suffix,
+            FailureName::Forest => Failure::Forest,
+            FailureName::Simulation => Failure::Simulation,
+        });
+        let compiler = minimize.into_iter().fold(compiler, Compiler::minimize);
+        let compiler = failure.into_iter().fold(compiler, Compiler::failure);
+        self.max_hops.into_iter().fold(compiler, Compiler::max_hops)
+    }
+}
+
+/// For a spec that is given in place of an image.
+pub(super) fn in_memory(spec: &Path, max_memory: u64) -> Result<Vec<u8>, Stop> {
+    progress::start("compiling", false);
+    let image =
+        Compiler::new().level(0).max_memory(max_memory).compile(&SourceArgs::default().read(&[spec.to_path_buf()])?)?;
+    image.warnings().iter().for_each(|warning| warn(format_args!("{}: {warning}", spec.display())));
+    Ok(image.as_bytes().to_vec())
+}

@@ -1,0 +1,179 @@
+//! What `inspect` knows of an image. The names of the fields are the keys of `--json`.
+
+use serde::Serialize;
+
+use crate::image::envelope::FORMAT_VERSION;
+use crate::image::payload::{Automaton, Engine, Finder, Note, Payload, States, TrieStates};
+use crate::{Matcher, Report};
+
+#[derive(Debug, Serialize)]
+pub(super) struct Facts {
+    pub(super) format_version: u32,
+    pub(super) patterns: usize,
+    pub(super) report: &'static str,
+    #[serde(flatten)]
+    pub(super) size: AutomatonSize,
+    pub(super) file_bytes: u64,
+    pub(super) memory_bytes: u64,
+    pub(super) engines: Vec<EngineFacts>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(super) struct AutomatonSize {
+    pub(super) states: u64,
+    pub(super) transitions: u64,
+    pub(super) failure_transitions: u64,
+    pub(super) max_hops: u64,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct EngineFacts {
+    pub(super) kind: &'static str,
+    pub(super) reason: String,
+    pub(super) patterns: u64,
+    /// The first and last number of each run of patterns.
+    pub(super) pattern_ranges: Vec<[u64; 2]>,
+    #[serde(flatten)]
+    pub(super) automaton: Option<AutomatonFacts>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct AutomatonFacts {
+    pub(super) direction: &'static str,
+    pub(super) layout: &'static str,
+    pub(super) classes: usize,
+    #[serde(flatten)]
+    pub(super) size: AutomatonSize,
+    pub(super) sieve_windows: usize,
+    pub(super) passes: Vec<PassFacts>,
+    pub(super) states_by_depth: Vec<u32>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct PassFacts {
+    pub(super) name: String,
+    pub(super) states_before: Option<u64>,
+    pub(super) states: u64,
+    pub(super) transitions_before: Option<u64>,
+    pub(super) transitions: u64,
+}
+
+impl Facts {
+    /// `matcher` was loaded from `payload`, which is therefore sound.
+    pub(super) fn new(payload: &Payload, matcher: &Matcher, file_bytes: usize) -> Self {
+        let engines: Vec<EngineFacts> =
+            payload.engines.iter().zip(&payload.notes).map(|(engine, note)| EngineFacts::new(engine, note)).collect();
+        let sizes = engines.iter().filter_map(|engine| Some(engine.automaton.as_ref()?.size));
+        Self {
+            format_version: FORMAT_VERSION,
+            patterns: matcher.pattern_count(),
+            report: match matcher.report() {
+                Report::Patterns => "patterns",
+                Report::Labels => "labels",
+                Report::Ends => "ends",
+            },
+            size: sizes.fold(AutomatonSize::default(), |sum, size| AutomatonSize {
+                states: sum.states + size.states,
+                transitions: sum.transitions.saturating_add(size.transitions),
+                failure_transitions: sum.failure_transitions + size.failure_transitions,
+                max_hops: sum.max_hops.max(size.max_hops),
+            }),
+            file_bytes: file_bytes as u64,
+            memory_bytes: matcher.memory_bytes(),
+            engines,
+        }
+    }
+}
+
+/// An engine's automaton, and whether it reads forwards.
+pub(super) fn automaton_of<'a>(engine: &'a Engine<'a>) -> Option<(&'a Automaton<'a>, bool)> {
+    match engine {
+        Engine::Automaton { automaton, forwards, .. } => Some((automaton, *forwards)),
+        Engine::Checked { finder: Finder::Pieces(automaton), .. } => Some((automaton, false)),
+        _ => None,
+    }
+}
+
+pub(super) fn class_count(automaton: &Automaton) -> usize {
+    automaton.classes.iter().max().map_or(0, |&highest| usize::from(highest) + 1)
+}
+
+impl EngineFacts {
+    fn new(engine: &Engine, note: &Note) -> Self {
+        let runs =
+            note.patterns.pairs().filter(|run| run.1 > 0).map(|(first, count)| (u64::from(first), u64::from(count)));
+        Self {
+            kind: match engine {
+                Engine::Automaton { .. } => "automaton",
+                Engine::Motifs { .. } => "motifs",
+                Engine::Checked { finder: Finder::Pieces(_), .. } => "pieces",
+                Engine::Checked { finder: Finder::Probes(_), .. } => "probes",
+            },
+            reason: String::from_utf8_lossy(&note.reason).into_owned(),
+            patterns: runs.clone().map(|run| run.1).sum(),
+            pattern_ranges: runs.map(|(first, count)| [first, first + count - 1]).collect(),
+            automaton: automaton_of(engine).map(|(automaton, forwards)| AutomatonFacts::new(automaton, forwards, note)),
+        }
+    }
+}
+
+impl AutomatonFacts {
+    fn new(automaton: &Automaton, forwards: bool, note: &Note) -> Self {
+        let classes = class_count(automaton);
+        let (layout, size) = match &automaton.states {
+            States::Graph(graph) if graph.dense => {
+                let states = graph.failures.len() as u64;
+                ("dense", AutomatonSize { states, transitions: states * classes as u64, ..AutomatonSize::default() })
+            }
+            States::Graph(graph) => {
+                let mut hops: Vec<u32> = Vec::with_capacity(graph.failures.len());
+                graph
+                    .failures
+                    .iter()
+                    .for_each(|code| hops.push(code.checked_sub(1).map_or(0, |failure| hops[failure as usize] + 1)));
+                let failure_transitions = hops.iter().filter(|&&hops| hops > 0).count() as u64;
+                let max_hops = hops.iter().max().map_or(0, |&most| most.into());
+                (
+                    "failure",
+                    AutomatonSize {
+                        states: hops.len() as u64,
+                        transitions: graph.edge_classes.len() as u64,
+                        failure_transitions,
+                        max_hops,
+                    },
+                )
+            }
+            States::Trie(trie) => {
+                let with = |flag: u8| trie.cell_flags.iter().filter(|&&flags| flags & flag != 0).count() as u64;
+                let (children, transitions) =
+                    (with(TrieStates::CHILD), note.passes.last().map_or(0, |pass| pass.transitions));
+                (
+                    "one-hop",
+                    AutomatonSize {
+                        states: children + 1,
+                        transitions,
+                        failure_transitions: children - with(TrieStates::FULL),
+                        max_hops: 1,
+                    },
+                )
+            }
+        };
+        let earlier = std::iter::once(None).chain(note.passes.iter().map(Some));
+        let passes = note.passes.iter().zip(earlier).map(|(pass, earlier)| PassFacts {
+            name: String::from_utf8_lossy(&pass.name).into_owned(),
+            states_before: earlier.map(|earlier| earlier.states),
+            states: pass.states,
+            transitions_before: earlier.map(|earlier| earlier.transitions),
+            transitions: pass.transitions,
+        });
+        Self {
+            direction: if forwards { "forwards" } else { "backwards" },
+            layout,
+            classes,
+            size,
+            sieve_windows: automaton.windows.iter().map(|windows| windows.before.len()).sum(),
+            passes: passes.collect(),
+            states_by_depth: note.depths.iter().collect(),
+        }
+    }
+}

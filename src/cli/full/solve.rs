@@ -1,0 +1,202 @@
+use std::collections::BTreeSet;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand, ValueEnum};
+
+use super::sources::SourceArgs;
+use crate::base::Size;
+use crate::cli::input::Source;
+use crate::cli::input::decode::{Charset, Decoding};
+use crate::cli::outcome::{Outcome, Stop, print, refuse, say};
+use crate::cli::progress;
+use crate::{Containing, Solver};
+
+/// Answer a question about the strings that contain or avoid the patterns
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  fossick solve avoid sites.txt --syntax dna --both-strands --alphabet ACGT --length 60
+  fossick solve chance sites.pat --alphabet ACGT --length 5000 --frequencies A=0.3,C=0.2,G=0.2,T=0.3
+  fossick solve clean words.txt draft.txt --count")]
+pub(super) struct Solve {
+    #[command(subcommand)]
+    problem: Problem,
+}
+
+#[derive(Debug, Args)]
+struct Patterns {
+    /// The patterns: any source that compile takes
+    source: PathBuf,
+    #[command(flatten)]
+    reading: SourceArgs,
+}
+
+#[derive(Debug, Args)]
+struct Strings {
+    /// The characters that strings are made of
+    #[arg(long, value_name = "LETTERS", allow_hyphen_values = true)]
+    alphabet: String,
+    /// How many characters a string has
+    #[arg(long, value_name = "K")]
+    length: usize,
+    #[command(flatten)]
+    patterns: Patterns,
+}
+
+#[derive(Debug, Subcommand)]
+enum Problem {
+    /// The smallest string of a length that contains no pattern
+    Avoid(Strings),
+    /// The shortest string that contains every pattern; for at most 20 patterns
+    Cover {
+        /// The characters that strings are made of
+        #[arg(long, value_name = "LETTERS", allow_hyphen_values = true)]
+        alphabet: String,
+        #[command(flatten)]
+        patterns: Patterns,
+    },
+    /// The greatest sum of weights in a string of a length, and the smallest string that reaches it
+    Best(Strings),
+    /// How many strings of a length contain no pattern, any, or all
+    Count {
+        /// Which strings to count; `all` takes at most 20 patterns
+        #[arg(long, value_name = "WHICH")]
+        containing: Which,
+        #[command(flatten)]
+        strings: Strings,
+    },
+    /// The probability that a random string of a length contains a pattern
+    Chance {
+        /// How likely each letter is, as in A=0.3,C=0.2,G=0.2,T=0.3 [default: all alike]
+        #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+        frequencies: Option<String>,
+        #[command(flatten)]
+        strings: Strings,
+    },
+    /// A text with the fewest characters deleted so that no pattern is left
+    Clean {
+        /// Print only how many are deleted
+        #[arg(long)]
+        count: bool,
+        #[command(flatten)]
+        patterns: Patterns,
+        /// The text; none or - for standard input
+        #[arg(help_heading = None::<&str>)]
+        file: Option<PathBuf>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Which {
+    None,
+    Any,
+    All,
+}
+
+impl Solve {
+    pub(super) fn run(self) -> Outcome {
+        let patterns = match &self.problem {
+            Problem::Avoid(strings)
+            | Problem::Best(strings)
+            | Problem::Count { strings, .. }
+            | Problem::Chance { strings, .. } => &strings.patterns,
+            Problem::Cover { patterns, .. } | Problem::Clean { patterns, .. } => patterns,
+        };
+        progress::start("solving", false);
+        let set = patterns.reading.read(std::slice::from_ref(&patterns.source))?;
+        let solver = Solver::new(&set).max_memory(patterns.reading.max_memory);
+        let answer = match &self.problem {
+            Problem::Avoid(strings) => {
+                solver.avoid(&strings.alphabet, strings.length)?.ok_or("every string of that length contains a pattern")
+            }
+            Problem::Cover { alphabet, .. } => {
+                solver.cover(alphabet)?.ok_or("some pattern cannot be spelt in that alphabet")
+            }
+            Problem::Best(strings) => {
+                Ok(solver.best(&strings.alphabet, strings.length).map(|(sum, string)| format!("{sum}\t{string}"))?)
+            }
+            Problem::Count { containing, strings } => {
+                let containing = match containing {
+                    Which::None => Containing::None,
+                    Which::Any => Containing::Any,
+                    Which::All => Containing::All,
+                };
+                Ok(solver.count(&strings.alphabet, strings.length, containing)?)
+            }
+            Problem::Chance { frequencies: given, strings } => {
+                Ok(solver.chance(&frequencies(&strings.alphabet, given.as_deref())?, strings.length)?.to_string())
+            }
+            Problem::Clean { count, file, .. } => {
+                let cleaned = solver.clean(&read_text(file.as_deref(), &patterns.reading)?)?;
+                Ok(if *count {
+                    cleaned.deleted.to_string()
+                } else {
+                    cleaned.text.strip_suffix('\n').unwrap_or(&cleaned.text).to_owned()
+                })
+            }
+        };
+        match answer {
+            Ok(answer) => print(|out| writeln!(out, "{answer}")),
+            Err(why) => {
+                say(format_args!("no solution: {why}"));
+                Ok(false)
+            }
+        }
+    }
+}
+
+fn frequencies(alphabet: &str, given: Option<&str>) -> Result<Vec<(char, f64)>, Stop> {
+    let letters: BTreeSet<char> = alphabet.chars().collect();
+    let Some(mut rest) = given else {
+        return Ok(letters.iter().map(|&letter| (letter, 1.0 / letters.len() as f64)).collect());
+    };
+    let mut frequencies = Vec::new();
+    // The letter is taken first, since it may be a comma or an equals sign itself.
+    while let Some(letter) = rest.chars().next() {
+        let entry =
+            rest[letter.len_utf8()..].strip_prefix('=').map(|after| after.split_once(',').unwrap_or((after, "")));
+        match entry.and_then(|(number, after)| Some((number.trim().parse::<f64>().ok()?, after))) {
+            None if letter == ' ' => rest = &rest[1..],
+            None => return refuse(format_args!("--frequencies: cannot read {rest:?}; write them as in A=0.3,C=0.2")),
+            Some(_) if !letters.contains(&letter) => {
+                return refuse(format_args!("--frequencies: {letter:?} is not in --alphabet; add it there"));
+            }
+            Some((frequency, after)) => {
+                frequencies.push((letter, frequency));
+                rest = after;
+            }
+        }
+    }
+    match letters.iter().find(|&&letter| frequencies.iter().all(|entry| entry.0 != letter)) {
+        Some(letter) => {
+            refuse(format_args!("--frequencies: {letter:?} has none; give one for each letter of --alphabet"))
+        }
+        None => Ok(frequencies),
+    }
+}
+
+fn read_text(file: Option<&Path>, reading: &SourceArgs) -> Result<String, Stop> {
+    let source = Source::new(file);
+    let decoding = Decoding {
+        charset: reading.encoding.as_deref().and_then(|name| Charset::parse(name).ok()),
+        exact: true,
+        expects_utf8: false,
+    };
+    let mut text = Vec::new();
+    let read = decoding
+        .open(&source)
+        .and_then(|(reader, _)| reader.take(reading.max_memory.saturating_add(1)).read_to_end(&mut text));
+    if read.or_else(|error| refuse(format_args!("{source}: {error}")))? as u64 > reading.max_memory {
+        return refuse(format_args!(
+            "{source}: it is larger than the {} that --max-memory allows; raise that",
+            Size(reading.max_memory)
+        ));
+    }
+    String::from_utf8(text).or_else(|error| {
+        refuse(format_args!(
+            "{source}: the byte at offset {} is not UTF-8; name its --encoding",
+            error.utf8_error().valid_up_to()
+        ))
+    })
+}

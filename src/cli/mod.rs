@@ -1,0 +1,68 @@
+//! The two programs. This module is public only so that their `main`s can reach it, and is no part of the library's
+//! interface.
+
+mod count;
+mod encode;
+mod escape;
+#[cfg(feature = "compiler")]
+pub mod full;
+mod image;
+mod input;
+mod lines;
+mod outcome;
+mod progress;
+mod replace;
+mod rows;
+mod scan;
+mod size;
+mod verify;
+mod workers;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use image::CompileSpec;
+use outcome::Outcome;
+
+/// Scan text with a compiled set of patterns. `fossick compile` makes the images.
+#[derive(Debug, Parser)]
+#[command(
+    name = "fossick-rt",
+    version,
+    arg_required_else_help = true,
+    after_help = "\
+Examples:
+  fossick-rt scan words.fsk book.txt
+  fossick-rt count words.fsk library/
+
+Exit status: 0 for success, 1 when scan finds nothing, 2 for an error."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: RuntimeCommand,
+}
+
+#[derive(Debug, Subcommand)]
+enum RuntimeCommand {
+    Scan(scan::Scan),
+    Count(count::Count),
+    Replace(replace::Replace),
+    Verify(verify::Verify),
+}
+
+impl RuntimeCommand {
+    fn run(self, compile: Option<CompileSpec>) -> Outcome {
+        match self {
+            Self::Scan(scan) => scan.run(compile),
+            Self::Count(count) => count.run(compile),
+            Self::Replace(replace) => replace.run(compile),
+            Self::Verify(verify) => verify.run(compile),
+        }
+    }
+}
+
+/// Runs `fossick-rt`.
+pub fn main() -> ExitCode {
+    outcome::status(Arguments::parse().command.run(None)).into()
+}

@@ -1,0 +1,165 @@
+//! Picks the windows of a sieve: from each pattern, the stretch that a text is least likely to hold.
+
+use crate::base::ByteSet;
+use crate::compile::pipeline::Literals;
+use crate::compile::profile::{Branch, Frequencies, Run, coarse_rarity};
+use crate::image::payload::Windows;
+use crate::spec::pattern::{Alphabet, Reading};
+
+/// So many of the shortest patterns may form a group of their own, so that they do not narrow everyone's window.
+const SHORT_GROUP: usize = 16;
+/// The most strings that the classes in one window may stand for.
+const MAX_SPELLINGS: usize = 16;
+/// Bytes of real text depend on their neighbours, so a window is less rare than its bytes suggest.
+const DEPENDENCE: f64 = 0.75;
+/// From this many bytes on, the patterns themselves say which bytes are common.
+const SAMPLE_BYTES: usize = 4096;
+
+const EXACT: u8 = 0xFF;
+const CASELESS: u8 = 0xDF;
+/// Also makes U equal to T.
+const BASES: u8 = 0xDE;
+
+/// A window, with how far a match can start before it and end after its start.
+type Window = (Vec<u8>, usize, usize);
+
+pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64) -> Vec<Windows<'static>> {
+    let (mask, alphabet) = match literals.reading {
+        Reading::Exact => (EXACT, Alphabet::Any),
+        Reading::AsciiCaseless => (CASELESS, Alphabet::Any),
+        Reading::Iupac => (BASES, Alphabet::Dna),
+    };
+    let (letters, frequencies) = (&literals.words.letters, Frequencies::of(alphabet));
+    let mut uses = [0usize; 256];
+    letters.iter().filter(|_| letters.len() >= SAMPLE_BYTES).for_each(|&byte| uses[usize::from(byte & mask)] += 1);
+    let rarity: [f64; 256] = std::array::from_fn(|byte| {
+        let share = uses[byte & usize::from(mask)] as f64 / letters.len() as f64;
+        frequencies.rarity(&literals.reading.set(byte as u8)).min(coarse_rarity(share))
+    });
+
+    let widths = Widths::new(literals.words.iter().map(<[u8]>::len));
+    let rarest = |word: &[u8]| {
+        let (width, rarity_at) = (widths.of(word.len()), |at: usize| rarity[usize::from(word[at])]);
+        let mut bits: f64 = (0..width).map(rarity_at).sum();
+        // A window near the front keeps the region around it short.
+        (1..(word.len() - width + 1).min(64)).fold((0, bits), |best, start| {
+            bits += rarity_at(start + width - 1) - rarity_at(start - 1);
+            if bits > best.1 { (start, bits) } else { best }
+        })
+    };
+    let mut density = 0.0;
+    let sparse = literals.words.iter().all(|word| {
+        density += (-DEPENDENCE * rarest(word).1).exp2();
+        density <= most_density
+    });
+    if !sparse {
+        return Vec::new();
+    }
+    let window = |word: &[u8]| {
+        let start = rarest(word).0;
+        (word[start..start + widths.of(word.len())].iter().map(|byte| byte & mask).collect(), start, word.len() - start)
+    };
+    store(literals.words.iter().map(window).collect(), mask, mirrored)
+}
+
+pub(super) fn of_branches(branches: &[(Branch, Alphabet)], mirrored: bool, most_density: f64) -> Vec<Windows<'static>> {
+    let mask = if branches.iter().any(|(_, alphabet)| *alphabet == Alphabet::Dna) { BASES } else { CASELESS };
+    let masked = |set: &ByteSet| set.iter().map(|byte| byte & mask).collect::<ByteSet>();
+    // For each start in a run, how wide a window can be.
+    let reaches = |run: &Run| -> Vec<usize> {
+        let sizes: Vec<usize> = run.sets.iter().take(256).map(|set| masked(set).len()).collect();
+        let within_limit = |spellings: &mut usize, &size: &usize| {
+            *spellings *= size;
+            (*spellings <= MAX_SPELLINGS).then_some(())
+        };
+        (0..sizes.len())
+            .map(|start| sizes[start..].iter().take(Windows::MAX_WIDTH).scan(1, within_limit).count())
+            .collect()
+    };
+    let widest: Vec<usize> =
+        branches.iter().map(|(branch, _)| branch.runs.iter().flat_map(reaches).max().unwrap_or(0)).collect();
+    if widest.contains(&0) {
+        return Vec::new();
+    }
+    let (widths, mut windows, mut density) = (Widths::new(widest.iter().copied()), Vec::new(), 0.0);
+    let frequencies = [Alphabet::Any, Alphabet::Dna, Alphabet::Protein].map(Frequencies::of);
+    for ((branch, alphabet), widest) in branches.iter().zip(widest) {
+        let (width, frequencies) = (widths.of(widest), &frequencies[*alphabet as usize]);
+        let mut best = (f64::MIN, &branch.runs[0], 0);
+        for run in &branch.runs {
+            let rarities: Vec<f64> = run.sets.iter().take(256).map(|set| frequencies.rarity(set)).collect();
+            for (start, _) in reaches(run).into_iter().enumerate().filter(|&(_, reach)| reach >= width) {
+                let bits: f64 = rarities[start..start + width].iter().sum();
+                best = if bits > best.0 { (bits, run, start) } else { best };
+            }
+        }
+        let (bits, run, start) = best;
+        density += (-bits * if *alphabet == Alphabet::Any { DEPENDENCE } else { 1.0 }).exp2();
+        if density > most_density {
+            return Vec::new();
+        }
+        let (before, after) = (run.most_before + start, branch.longest - run.most_before - start);
+        let sets: Vec<ByteSet> = run.sets[start..start + width].iter().map(masked).collect();
+        for_each_spelling(&sets, |spelling| windows.push((spelling.to_vec(), before, after)));
+    }
+    store(windows, mask, mirrored)
+}
+
+/// Calls `visit` with each string that takes one byte from each set.
+pub(super) fn for_each_spelling(sets: &[ByteSet], mut visit: impl FnMut(&[u8])) {
+    fn extend(sets: &[ByteSet], spelling: &mut Vec<u8>, visit: &mut impl FnMut(&[u8])) {
+        let Some(set) = sets.get(spelling.len()) else { return visit(spelling) };
+        for byte in set.iter() {
+            spelling.push(byte);
+            extend(sets, spelling, visit);
+            spelling.pop();
+        }
+    }
+    extend(sets, &mut Vec::new(), &mut visit);
+}
+
+/// The widths of the two groups.
+struct Widths {
+    short: usize,
+    long: usize,
+}
+
+impl Widths {
+    fn new(widest: impl Iterator<Item = usize>) -> Self {
+        let mut counts = [0; Windows::MAX_WIDTH + 1];
+        widest.for_each(|width| counts[width.min(Windows::MAX_WIDTH)] += 1);
+        let in_use = || (0..counts.len()).filter(|&width| counts[width] > 0);
+        let (short, total) = (in_use().next().unwrap_or(1), counts.iter().sum::<usize>());
+        let long = in_use().rfind(|&width| counts[..width].iter().sum::<usize>() <= SHORT_GROUP).unwrap_or(short);
+        // A second pass over the text pays only if the shortest would make the windows narrow.
+        let splits = short < 4 || (total > 2 * SHORT_GROUP && (short < 6 || long >= 2 * short));
+        Self { short, long: if splits { long } else { short } }
+    }
+
+    fn of(&self, widest: usize) -> usize {
+        if widest < self.long { self.short } else { self.long }
+    }
+}
+
+fn store(mut windows: Vec<Window>, mask: u8, mirrored: bool) -> Vec<Windows<'static>> {
+    for (bytes, before, after) in windows.iter_mut().filter(|_| mirrored) {
+        bytes.reverse();
+        (*before, *after) = (*after - bytes.len(), *before + bytes.len());
+    }
+    windows.sort_unstable_by(|a, b| (a.0.len(), &a.0).cmp(&(b.0.len(), &b.0)));
+    windows.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            (kept.1, kept.2) = (kept.1.max(next.1), kept.2.max(next.2));
+        }
+        same
+    });
+    let group = |windows: &[Window]| Windows {
+        width: windows[0].0.len() as u8,
+        mask,
+        bytes: windows.iter().flat_map(|window| &window.0).copied().collect::<Vec<_>>().into(),
+        before: windows.iter().map(|window| window.1 as u32).collect(),
+        after: windows.iter().map(|window| window.2 as u32).collect(),
+    };
+    windows.chunk_by(|a, b| a.0.len() == b.0.len()).map(group).collect()
+}

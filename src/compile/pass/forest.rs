@@ -1,0 +1,112 @@
+//! Failure transitions from a maximum-weight forest of the prospect graph (Björklund, Björklund and Zechner), which
+//! saves at least two thirds of what the best choice would.
+//!
+//! Every state reads every class here, so any state may fail to any other, and the graph is undirected. An edge weighs
+//! the transitions that its two states share, less one. Each tree may be rooted anywhere, so the start is a root.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::rows::{Rows, overlap};
+use crate::image::graph::NO_FAILURE;
+
+/// Up to here all pairs of states are weighed.
+const EXACT_STATES: usize = 10_000;
+
+/// Rows that agree outside one of so many bands of classes become candidates.
+const BANDS: usize = 4;
+
+pub(crate) fn bytes_for(states: usize, width: usize) -> u64 {
+    states as u64 * if states <= EXACT_STATES { 2 * width as u64 + 16 } else { 260 }
+}
+
+pub(crate) fn failures(rows: &mut Rows) -> Vec<u32> {
+    if rows.graph.len() <= EXACT_STATES { from_all_pairs(rows) } else { from_candidates(rows) }
+}
+
+/// Prim's algorithm.
+fn from_all_pairs(rows: &mut Rows) -> Vec<u32> {
+    let (table, width) = (rows.small_table(), rows.graph.class_count);
+    let row = |state: u32| &table[state as usize * width..][..width];
+    let mut failures = vec![NO_FAILURE; rows.graph.len()];
+    // Each state outside the forest, with the most that it shares with one inside.
+    let mut outside: Vec<(u32, u16)> = (1..rows.graph.len() as u32).map(|state| (state, 1)).collect();
+    let mut joined = 0;
+    while !outside.is_empty() {
+        let mut best = (0, 0);
+        for (at, (state, shared)) in outside.iter_mut().enumerate() {
+            let with_joined = overlap(row(*state), row(joined));
+            if with_joined > *shared {
+                (*shared, failures[*state as usize]) = (with_joined, joined);
+            }
+            best = if *shared > best.1 { (at, *shared) } else { best };
+        }
+        joined = outside.remove(best.0).0;
+    }
+    failures
+}
+
+/// Kruskal's algorithm over a few likely partners of each state. The suffix link is among them, so it is never worse.
+pub(crate) fn from_candidates(rows: &mut Rows) -> Vec<u32> {
+    let (graph, width) = (rows.graph, rows.graph.class_count);
+    let mut by_overlap: Vec<Vec<(u32, u32)>> = vec![Vec::new(); width + 1];
+    // The last state seen with each trait.
+    let mut last_with = FxHashMap::<u64, u32>::default();
+    let (mut row, mut other, mut partners) = (vec![0; width], vec![0; width], Vec::new());
+    for state in 0..graph.len() {
+        rows.fill(state, &mut row);
+        let without_band =
+            |band| FxBuildHasher.hash_one((band, &row[..band * width / BANDS], &row[(band + 1) * width / BANDS..]));
+        let first_edge = graph.edges(state).next().map(|edge| FxBuildHasher.hash_one(edge));
+        partners.clear();
+        partners.extend(
+            (0..BANDS)
+                .map(without_band)
+                .chain(first_edge)
+                .filter_map(|feature| last_with.insert(feature, state as u32)),
+        );
+        partners.extend(graph.failure(state).map(|failure| failure as u32));
+        partners.sort_unstable();
+        partners.dedup();
+        for &partner in &partners {
+            rows.fill(partner as usize, &mut other);
+            by_overlap[usize::from(overlap(&row, &other))].push((state as u32, partner));
+        }
+    }
+    drop(last_with);
+
+    // A node's neighbours are kept as their XOR, which names the last one left when the others have been peeled off.
+    let mut leaders: Vec<u32> = (0..graph.len() as u32).collect();
+    let mut neighbours = vec![(0u32, 0u32); graph.len()];
+    for &(a, b) in by_overlap.iter().skip(2).rev().flatten() {
+        let (leader_a, leader_b) = (leader(&mut leaders, a), leader(&mut leaders, b));
+        if leader_a != leader_b {
+            leaders[leader_a.max(leader_b) as usize] = leader_a.min(leader_b);
+            for (node, neighbour) in [(a, b), (b, a)] {
+                let (count, mixed) = &mut neighbours[node as usize];
+                (*count, *mixed) = (*count + 1, *mixed ^ neighbour);
+            }
+        }
+    }
+    let mut failures = vec![NO_FAILURE; graph.len()];
+    for mut node in 0..graph.len() {
+        while leaders[node] as usize != node && neighbours[node].0 == 1 {
+            let parent = std::mem::take(&mut neighbours[node]).1;
+            failures[node] = parent;
+            let (count, mixed) = &mut neighbours[parent as usize];
+            (*count, *mixed) = (*count - 1, *mixed ^ node as u32);
+            node = parent as usize;
+        }
+    }
+    failures
+}
+
+/// The lowest state of a node's tree.
+fn leader(leaders: &mut [u32], mut node: u32) -> u32 {
+    while leaders[node as usize] != node {
+        leaders[node as usize] = leaders[leaders[node as usize] as usize];
+        node = leaders[node as usize];
+    }
+    node
+}

@@ -1,0 +1,26 @@
+//! Bounds the failure transitions that one byte can take.
+
+use super::rows::Rows;
+use crate::image::graph::NO_FAILURE;
+use crate::image::slots::Shape;
+
+/// Where a chain would be too long, a state that many others depend on gets a full row, which starts the count anew.
+/// Any other state past the limit skips to the last state within it.
+pub(crate) fn failures(rows: &Rows, most: usize) -> Vec<u32> {
+    let graph = rows.graph;
+    let mut heights = vec![0; graph.len()];
+    for state in (0..graph.len()).rev() {
+        if let Some(failure) = graph.failure(state) {
+            heights[failure] = (heights[state] + 1).max(heights[failure]);
+        }
+    }
+    let (mut failures, mut hops) = (vec![NO_FAILURE; graph.len()], vec![0; graph.len()]);
+    for state in 0..graph.len() {
+        let Some(failure) = graph.failure(state).filter(|_| most > 0) else { continue };
+        if rows.shapes.of[state] != Shape::Full || hops[failure] + heights[state] < most {
+            failures[state] = if hops[failure] < most { failure as u32 } else { failures[failure] };
+            hops[state] = most.min(hops[failure] + 1);
+        }
+    }
+    failures
+}

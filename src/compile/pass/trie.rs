@@ -1,0 +1,92 @@
+//! The automaton of Aho and Corasick for words of byte classes: a trie with suffix links, built a level at a time.
+
+use super::outputs::{Listing, OutputLists};
+use crate::base::{ByteSet, Key};
+use crate::compile::budget::{Budget, OverBudget};
+use crate::image::graph::{Graph, NO_FAILURE};
+
+/// Words in the order that the automaton reads them.
+#[derive(Debug, Default)]
+pub(crate) struct Words {
+    pub(crate) letters: Vec<u8>,
+    ends: Vec<usize>,
+    keys: Vec<Key>,
+}
+
+impl Words {
+    /// Ends the word whose letters were last added.
+    pub(crate) fn end_word(&mut self, key: Key) {
+        self.ends.push(self.letters.len());
+        self.keys.push(key);
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
+        (0..self.ends.len()).map(|word| &self.letters[self.range(word)])
+    }
+
+    pub(crate) fn reverse_each(&mut self) {
+        for word in 0..self.ends.len() {
+            let range = self.range(word);
+            self.letters[range].reverse();
+        }
+    }
+
+    #[inline]
+    fn range(&self, word: usize) -> std::ops::Range<usize> {
+        word.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[word]
+    }
+}
+
+/// A word that passes through a state: its next letter plus one, or 0 at its end; and its number.
+type Visitor = (u16, u32);
+
+/// `sealed` holds the classes that no match may be followed by, if there are such. A word made only of them rules
+/// out every shorter match at its start, so its list of outputs is cut short.
+pub(crate) fn build(
+    words: &Words,
+    class_count: usize,
+    listing: Listing,
+    sealed: ByteSet,
+    budget: Budget,
+) -> Result<Graph, OverBudget> {
+    let budget = budget.less((words.letters.len() + 36 * words.keys.len()) as u64)?;
+    let (mut graph, mut outputs) = (Graph::empty(class_count), OutputLists::new(listing));
+    graph.failures.push(NO_FAILURE);
+    let mut visitors: Vec<Visitor> = (0..words.keys.len() as u32).map(|word| (0, word)).collect();
+    let (mut level, mut next_level, mut keys) = (vec![(0, visitors.len() as u32)], Vec::new(), Vec::new());
+    let mut depth = 0;
+    while !level.is_empty() {
+        for &(from, to) in &level {
+            let (state, visitors) = (graph.state_outputs.len(), &mut visitors[from as usize..to as usize]);
+            for (letter, word) in visitors.iter_mut() {
+                *letter =
+                    words.letters[words.range(*word as usize)].get(depth).map_or(0, |&class| u16::from(class) + 1);
+            }
+            visitors.sort_unstable();
+            let mut output = graph.failure(state).map_or(0, |failure| graph.state_outputs[failure]);
+            let mut start = from;
+            for alike in visitors.chunk_by(|a, b| a.0 == b.0) {
+                if let Some(class) = alike[0].0.checked_sub(1) {
+                    graph.failures.push(graph.failure_of_child(state, class as u8));
+                    graph.add_edge(class as u8, graph.len() as u32 - 1);
+                    next_level.push((start, start + alike.len() as u32));
+                } else {
+                    keys.clear();
+                    keys.extend(alike.iter().map(|&(_, word)| words.keys[word as usize]));
+                    let alone =
+                        words.letters[words.range(alike[0].1 as usize)].iter().all(|&class| sealed.contains(class));
+                    output = outputs.prepend(&mut keys, depth as u32, if alone { 0 } else { output });
+                }
+                start += alike.len() as u32;
+            }
+            graph.state_outputs.push(output);
+            graph.end_edges();
+            budget.less(outputs.bytes())?.allow_automaton(graph.len(), graph.edge_classes.len(), 0)?;
+        }
+        level.clear();
+        std::mem::swap(&mut level, &mut next_level);
+        depth += 1;
+    }
+    graph.outputs = outputs.entries;
+    Ok(graph)
+}

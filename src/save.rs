@@ -1,0 +1,65 @@
+//! Writes a file all or nothing.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+/// The next content of a file. It takes the file's place at `commit`, and until then the file is untouched.
+#[derive(Debug)]
+pub(crate) enum Replacement {
+    Beside {
+        draft: NamedTempFile,
+        path: PathBuf,
+    },
+    /// A device or a pipe cannot be replaced, and has no content to lose.
+    Direct(File),
+}
+
+impl Replacement {
+    pub(crate) fn begin(path: &Path) -> io::Result<Self> {
+        let earlier = fs::metadata(path).ok();
+        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+            return File::options().write(true).open(path).map(Self::Direct);
+        }
+        // A link goes on pointing at the file.
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let create = |draft: &Path| {
+            let mut options = File::options();
+            #[cfg(unix)]
+            if earlier.is_some() {
+                // Nobody may open the draft of a private file before it has that file's permissions.
+                std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+            }
+            options.write(true).create_new(true).open(draft)
+        };
+        let draft = tempfile::Builder::new().prefix(".fossick-").suffix(".part").make_in(folder, create)?;
+        if let Some(earlier) = earlier {
+            draft.as_file().set_permissions(earlier.permissions())?;
+        }
+        Ok(Self::Beside { draft, path })
+    }
+
+    pub(crate) fn commit(self) -> io::Result<()> {
+        if let Self::Beside { draft, path } = self {
+            draft.as_file().sync_all()?;
+            draft.persist(path)?;
+        }
+        Ok(())
+    }
+}
+
+impl Write for Replacement {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Beside { draft, .. } => draft.as_file_mut().write(bytes),
+            Self::Direct(file) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
