@@ -8,6 +8,7 @@ use crate::save::Replacement;
 pub struct Image {
     pub(super) bytes: Vec<u8>,
     pub(super) states: u64,
+    pub(super) transitions: u64,
     pub(super) warnings: Vec<String>,
 }
 
@@ -27,6 +28,11 @@ impl Image {
     /// How many states its automata have.
     pub fn states(&self) -> u64 {
         self.states
+    }
+
+    /// How many pairs of a state and a byte class they store.
+    pub fn transitions(&self) -> u64 {
+        self.transitions
     }
 
     /// What the compiler thinks may be a mistake. The sources' own warnings are the [`PatternSet`](crate::PatternSet)'s.

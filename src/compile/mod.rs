@@ -125,11 +125,12 @@ impl Compiler {
             patterns.is_empty().then(|| "there are no patterns, so the image matches nothing".to_owned()),
         );
         let payload = assemble::assemble(patterns, self, &mut warnings)?;
-        let states = payload.notes.iter().filter_map(|note| note.passes.last()).map(|pass| pass.states).sum();
+        let last_passes = payload.notes.iter().filter_map(|note| note.passes.last());
+        let (states, transitions) = last_passes.fold((0, 0), |sum, pass| (sum.0 + pass.states, sum.1 + pass.transitions));
         let mut encoded = Vec::new();
         crate::image::encoding::encode(&payload, &mut encoded).map_err(Refusal::Packing)?;
         drop(payload);
-        Ok(Image { bytes: seal::seal(&encoded, self.level)?, states, warnings })
+        Ok(Image { bytes: seal::seal(&encoded, self.level)?, states, transitions, warnings })
     }
 
     fn effective_layout(&self) -> Layout {

@@ -24,7 +24,7 @@ pub(super) struct InputArgs {
     #[arg(value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
     /// What the files hold
-    #[arg(long = "input", value_name = "KIND", default_value = "auto", display_order = 80)]
+    #[arg(id = "input", long = "input", value_name = "KIND", default_value = "auto", display_order = 80)]
     pub(super) format: Format,
     /// Decode the files from this encoding, such as windows-1252; `raw` ignores a byte-order mark
     #[arg(long, value_name = "NAME", value_parser = decode::Charset::parse, display_order = 81)]

@@ -40,7 +40,9 @@ pub(crate) fn build(
     compiler: &Compiler,
     budget: Budget,
 ) -> Result<(Engine<'static>, Note<'static>), Setback> {
-    let (goal, density) = (goal(compiler, budget), compiler.rules.sieve_density);
+    let (goal, layout) = (goal(compiler, budget), compiler.effective_layout());
+    // A forced layout is the automaton alone.
+    let density = if layout == Layout::Auto { compiler.rules.sieve_density } else { -1.0 };
     let (mut automaton, folds, windows) = match Literals::of(items) {
         Some(literals) => {
             let folds = literals.folds.table().into_iter().flat_map(|(from, to)| [from as u32, to as u32]).collect();
@@ -58,7 +60,6 @@ pub(crate) fn build(
     automaton.minimize(goal)?;
     let depths = automaton.graph.depths().into_iter().collect();
 
-    let layout = compiler.effective_layout();
     if layout == Layout::Failure {
         let (method, states) =
             (compiler.failure.unwrap_or_default(), automaton.graph.len().max(automaton.graph.outputs.len() / 2));
