@@ -43,6 +43,10 @@ mod spec;
 #[doc(hidden)]
 pub mod cli;
 
+#[cfg(all(feature = "compiler", any(test, fuzzing)))]
+#[doc(hidden)]
+pub mod testing;
+
 pub use base::{Report, Strand};
 #[cfg(feature = "compiler")]
 pub use compile::{CompileError, Compiler, Failure, Image, Layout, Minimize};

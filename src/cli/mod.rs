@@ -23,7 +23,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use image::CompileSpec;
-use outcome::Outcome;
+use outcome::{Outcome, Stop};
 
 /// Scan text with a compiled set of patterns. `fossick compile` makes the images.
 #[derive(Debug, Parser)]
@@ -64,5 +64,15 @@ impl RuntimeCommand {
 
 /// Runs `fossick-rt`.
 pub fn main() -> ExitCode {
-    outcome::status(Arguments::parse().command.run(None)).into()
+    run(|arguments: Arguments| arguments.command.run(None))
+}
+
+fn run<A: Parser>(command: impl FnOnce(A) -> Outcome) -> ExitCode {
+    let outcome = match A::try_parse() {
+        Ok(arguments) => command(arguments),
+        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        // Help is output like any other, so a failure to write it counts.
+        Err(help) => help.print().map(|()| true).map_err(Stop::writing),
+    };
+    outcome::status(outcome).into()
 }

@@ -126,7 +126,8 @@ impl Compiler {
         );
         let payload = assemble::assemble(patterns, self, &mut warnings)?;
         let last_passes = payload.notes.iter().filter_map(|note| note.passes.last());
-        let (states, transitions) = last_passes.fold((0, 0), |sum, pass| (sum.0 + pass.states, sum.1 + pass.transitions));
+        let (states, transitions) =
+            last_passes.fold((0, 0), |sum, pass| (sum.0 + pass.states, sum.1 + pass.transitions));
         let mut encoded = Vec::new();
         crate::image::encoding::encode(&payload, &mut encoded).map_err(Refusal::Packing)?;
         drop(payload);

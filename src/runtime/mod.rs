@@ -8,7 +8,7 @@ mod engine;
 mod feed;
 mod found;
 #[allow(unsafe_code)]
-mod kernel;
+pub(crate) mod kernel;
 pub(crate) mod loader;
 mod matcher;
 mod names;

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::RuntimeCommand;
-use super::outcome::{self, Outcome, Stop, print};
+use super::outcome::{Outcome, Stop, print};
 
 /// Compile a set of patterns once, into an image that loads at once and scans fast.
 #[derive(Debug, Parser)]
@@ -58,7 +58,7 @@ enum Command {
 
 /// Runs `fossick`.
 pub fn main() -> ExitCode {
-    outcome::status(run(Arguments::parse().command)).into()
+    super::run(|arguments: Arguments| run(arguments.command))
 }
 
 fn run(command: Command) -> Outcome {

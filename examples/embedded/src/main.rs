@@ -1,0 +1,13 @@
+//! Copies standard input with its credentials taken out, by an image that is part of the program.
+//!
+//! `cargo run --manifest-path examples/embedded/Cargo.toml < app.log`
+
+use std::error::Error;
+use std::io;
+
+static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/secrets.fsk"));
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let matcher = fossick::Matcher::from_bytes(IMAGE)?;
+    Ok(matcher.replacer()?.copy(io::stdin(), io::stdout())?)
+}

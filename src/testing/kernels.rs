@@ -1,0 +1,61 @@
+//! Each vector kernel against its portable twin and its definition, at every length and alignment.
+
+use crate::base::ByteSet;
+use crate::runtime::kernel::grams::Grams;
+use crate::runtime::kernel::squeeze::{self, Squeezer};
+use crate::runtime::kernel::{Cpu, nibbles};
+
+fn for_each_text(mut check: impl FnMut(&[u8], Cpu, &mut fastrand::Rng)) {
+    let mut rng = fastrand::Rng::with_seed(11);
+    for (skip, length) in (0..32).flat_map(|skip| (0..200).map(move |length| (skip, length))) {
+        let bytes: Vec<u8> = (0..skip + length).map(|_| rng.u8(..) & [0xFF, 0x83][length % 2]).collect();
+        [Cpu::detect(), Cpu::PORTABLE].into_iter().for_each(|cpu| check(&bytes[skip..], cpu, &mut rng.clone()));
+    }
+}
+
+#[test]
+fn squeezing_keeps_live_bytes_and_the_byte_after_each() {
+    for_each_text(|text, cpu, rng| {
+        let live: ByteSet = (0..=255).filter(|_| rng.bool()).collect();
+        let (mut kept, mut places) = (vec![0; text.len() + squeeze::SLACK], vec![0; text.len() + squeeze::SLACK]);
+        let count = Squeezer::new(live).squeeze::<true>(text, &mut kept, &mut places, cpu);
+        let stays =
+            (0..text.len()).filter(|&at| text[at.saturating_sub(1)..=at].iter().any(|&byte| live.contains(byte)));
+        assert!(stays.map(|at| (text[at], at as u32)).eq(kept.into_iter().zip(places).take(count)));
+    });
+}
+
+#[test]
+fn nibbles_pass_where_one_bucket_allows_them_all() {
+    for_each_text(|text, cpu, rng| {
+        let tables: Vec<[u8; 16]> =
+            (0..rng.usize(1..=nibbles::MAX_OFFSETS)).map(|_| std::array::from_fn(|_| rng.u8(..))).collect();
+        let passes = |window: &[u8]| {
+            window.iter().zip(&tables).fold(0xFF, |all, (byte, table)| all & table[usize::from(byte & 15)]) != 0
+        };
+        let expected: Vec<u32> =
+            (0..).zip(text.windows(tables.len())).filter(|window| passes(window.1)).map(|window| window.0).collect();
+        let room = rng.usize(..=text.len());
+        let mut found = vec![0; room + nibbles::SLACK];
+        let count = nibbles::find(&tables, text, &mut found, cpu);
+        assert_eq!(count.map(|count| &found[..count]), (expected.len() <= room).then_some(&expected[..]));
+    });
+}
+
+#[test]
+fn grams_pass_wherever_one_was_inserted() {
+    for_each_text(|text, cpu, rng| {
+        let (length, stride) = ([1, 3, 8, 16][rng.usize(..4)], rng.usize(1..5));
+        let probes = || (0..(text.len() + 1).saturating_sub(length)).step_by(stride);
+        let (mut grams, inserted) =
+            (Grams::new(length, stride, 0xDF, 12), probes().filter(|_| rng.u8(..4) == 0).collect::<Vec<_>>());
+        inserted.iter().for_each(|&at| grams.insert(&text[at..at + length].to_ascii_uppercase(), 0));
+        let [found, twin] = [cpu, Cpu::PORTABLE].map(|cpu| {
+            let mut found = vec![0; text.len() + 2];
+            let count = grams.find(text, &mut found, cpu);
+            found[..count].to_vec()
+        });
+        assert!(found == twin && inserted.iter().all(|&at| found.contains(&(at as u32))));
+        assert!(found.iter().all(|&at| probes().any(|probe| probe == at as usize)));
+    });
+}

@@ -1,0 +1,54 @@
+use std::io::Read;
+
+use super::{Desk, gzip, utf16};
+
+#[test]
+fn texts_labels_and_masks() {
+    let desk = Desk::with_image("a.pat", "own = \"ab\" : replace \"{label}\"\nlong = \"abé\"\nnext = \"éc\"", "");
+    assert_eq!(desk.out("replace x.fsk --with <{label}>", "ab abéc"), "{label} <long>c");
+    assert_eq!(desk.out("replace x.fsk --with - --match first", "abéc"), "{label}-");
+    assert_eq!(desk.out("replace x.fsk --mask •", "abéc."), "••••.");
+    desk.refuses("replace x.fsk", &["long", "--with"]);
+}
+
+#[test]
+fn a_file_is_written_back_as_it_was_stored() {
+    let desk = Desk::with_image("a.txt", "é", "");
+    assert_eq!(desk.run("replace x.fsk --with 😀", utf16("café!")).bytes, utf16("caf😀!"));
+    assert_eq!(desk.run("replace x.fsk --with è --encoding latin1", b"caf\xE9").bytes, b"caf\xE8");
+    desk.write("packed", gzip("café".as_bytes()));
+    desk.out("replace x.fsk packed --with e -o packed", "");
+    let mut text = String::new();
+    flate2::read::GzDecoder::new(&desk.read("packed")[..]).read_to_string(&mut text).unwrap();
+    assert_eq!(text, "cafe");
+}
+
+#[test]
+fn a_failure_in_place_loses_nothing() {
+    let desk = Desk::with_image("a.txt", "é", "");
+    for (content, options, cause) in [
+        (&b"caf\xE9"[..], "--with 語 --encoding latin1", "cannot hold"),
+        (b"\xFF\xFEa\0\0\xD8b\0", "--with e", "UTF-16"),
+    ] {
+        desk.write("text", content);
+        desk.refuses(&format!("replace x.fsk text -o text {options}"), &["text", cause]);
+        assert_eq!(desk.read("text"), content);
+    }
+    desk.refuses("replace x.fsk a.txt --with e -o x.fsk", &["overwrite"]);
+    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 3);
+}
+
+#[cfg(unix)]
+#[test]
+fn permissions_and_links_survive() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let desk = Desk::with_image("a.txt", "key", "");
+    desk.write("private", "a key");
+    std::fs::set_permissions(desk.path("private"), std::fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("private", desk.path("link")).unwrap();
+    desk.out("replace x.fsk link --mask * -o link", "");
+    assert_eq!(
+        (desk.read("private"), desk.path("private").metadata().unwrap().permissions().mode() & 0o777),
+        (b"a ***".to_vec(), 0o640)
+    );
+}
