@@ -125,8 +125,9 @@ fn answers_stay_exact_when_huge_or_tiny() {
 #[test]
 fn refusals_name_their_cause() {
     let many: String = (0..21).map(|number| format!("a = \"{number}\"\n")).collect();
-    let message =
-        |source: &str, budget| Solver::new(&spec(source)).max_memory(budget).cover("01AB").unwrap_err().to_string();
+    let message = |source: &str, budget| {
+        Solver::new(&spec(source)).max_memory(budget).cover("0123456789AB").unwrap_err().to_string()
+    };
     assert!(message(&many, 1 << 30).contains("at most 20"));
     assert!(message("a = prosite \"A>\"", 1 << 30).contains("`>`"));
     assert!(message("wide = \"A\" .{40}", 1 << 20).contains("test.pat:1: wide"));

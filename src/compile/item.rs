@@ -102,6 +102,19 @@ fn form_of(expr: &Expr, alphabet: Alphabet) -> Form<'_> {
         Expr::Text(bytes, reading) if *reading != Reading::Iupac || bytes.iter().all(|code| b"ACGT".contains(code)) => {
             Form::Literal(bytes, Comparison::Read(*reading))
         }
-        _ => Form::Expr(expr, alphabet),
+        _ => Form::Expr(expr, if alphabet == Alphabet::Any && is_bases(expr) { Alphabet::Dna } else { alphabet }),
+    }
+}
+
+/// Whether a pattern written with plain strings and classes is evidently for DNA.
+fn is_bases(expr: &Expr) -> bool {
+    match expr {
+        Expr::Text(bytes, _) => bytes.iter().all(|byte| b"ACGT".contains(byte)),
+        Expr::Bytes(set) => set
+            .iter()
+            .all(|byte| b"ACGTUN".contains(&byte.to_ascii_uppercase()) && set.contains(byte.to_ascii_uppercase())),
+        Expr::Chars(_) => false,
+        Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().all(is_bases),
+        Expr::Repeat { inner, .. } => is_bases(inner),
     }
 }

@@ -38,6 +38,32 @@ impl Column<'_> {
         byte(0) | byte(1) << 8 | byte(2) << 16 | byte(3) << 24
     }
 
+    /// Fills `numbers` with those from `start` on, many at a time.
+    pub(crate) fn read(&self, start: usize, numbers: &mut [u32]) {
+        for (part, start) in numbers.chunks_mut(1024).zip((start..).step_by(1024)) {
+            part.fill(0);
+            for (plane, shift) in self.planes.chunks(self.len()).zip([0, 8, 16, 24]) {
+                part.iter_mut().zip(&plane[start..]).for_each(|(number, &byte)| *number |= u32::from(byte) << shift);
+            }
+        }
+    }
+
+    pub(crate) fn to_vec(&self) -> Vec<u32> {
+        let mut numbers = vec![0; self.len()];
+        self.read(0, &mut numbers);
+        numbers
+    }
+
+    /// Calls `visit` with each part in turn, and where it starts.
+    pub(crate) fn for_each_part(&self, mut visit: impl FnMut(usize, &[u32])) {
+        let mut part = [0; 1024];
+        for start in (0..self.len()).step_by(part.len()) {
+            let part = &mut part[..(self.len() - start).min(1024)];
+            self.read(start, part);
+            visit(start, part);
+        }
+    }
+
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = u32> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }
@@ -49,13 +75,12 @@ impl Column<'_> {
 
     /// Where each of the runs with these lengths starts, and where the last ends, if they add up to `total`.
     pub(crate) fn bounds(&self, total: usize) -> Option<Vec<u32>> {
-        let mut bounds = Vec::with_capacity(self.len() + 1);
-        let mut sum = 0u64;
-        bounds.push(0);
-        bounds.extend(self.iter().map(|length| {
-            sum += u64::from(length);
-            sum as u32
-        }));
+        let (mut bounds, mut sum) = (vec![0; self.len() + 1], 0u64);
+        self.read(0, &mut bounds[1..]);
+        for bound in &mut bounds {
+            sum += u64::from(*bound);
+            *bound = sum as u32;
+        }
         (sum == total as u64 && u32::try_from(sum).is_ok()).then_some(bounds)
     }
 }

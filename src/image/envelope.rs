@@ -1,9 +1,8 @@
 //! The fixed header, the checksums and the packing around a payload.
 
-use std::borrow::Cow;
 use std::io::Read;
 
-use super::{Allowance, Fault, ensure};
+use super::{Allowance, Fault, Pages, ensure};
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89FSK\r\n\x1a\n";
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -44,8 +43,25 @@ impl Header {
     }
 }
 
+#[derive(Debug)]
+pub(crate) enum Unpacked<'a> {
+    Stored(&'a [u8]),
+    Inflated(Pages<u8>),
+}
+
+impl std::ops::Deref for Unpacked<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Stored(bytes) => bytes,
+            Self::Inflated(pages) => pages,
+        }
+    }
+}
+
 /// Checks a whole file and gives its payload.
-pub(crate) fn unpack<'a>(file: &'a [u8], allowance: &mut Allowance) -> Result<Cow<'a, [u8]>, Fault> {
+pub(crate) fn unpack<'a>(file: &'a [u8], allowance: &mut Allowance) -> Result<Unpacked<'a>, Fault> {
     let header = Header::parse(file)?;
     let body = &file[HEADER_BYTES..];
     if (body.len() as u64) < header.body_bytes {
@@ -54,11 +70,11 @@ pub(crate) fn unpack<'a>(file: &'a [u8], allowance: &mut Allowance) -> Result<Co
     ensure(body.len() as u64 == header.body_bytes, "bytes follow its end")?;
     ensure(crc32fast::hash(body) == header.body_crc, "the checksum is wrong")?;
     let payload = match header.packing {
-        STORED => Cow::Borrowed(body),
+        STORED => Unpacked::Stored(body),
         ZSTD => {
             let claimed = usize::try_from(header.payload_bytes).unwrap_or(usize::MAX);
             allowance.borrow::<u8>(claimed)?;
-            Cow::Owned(inflate(body, claimed).map_err(|_| Fault::Damaged("it does not unpack"))?)
+            Unpacked::Inflated(inflate(body, claimed)?)
         }
         _ => return Err(Fault::Damaged("its packing is unknown")),
     };
@@ -66,13 +82,15 @@ pub(crate) fn unpack<'a>(file: &'a [u8], allowance: &mut Allowance) -> Result<Co
     Ok(payload)
 }
 
-fn inflate(body: &[u8], claimed: usize) -> std::io::Result<Vec<u8>> {
+fn inflate(body: &[u8], claimed: usize) -> Result<Pages<u8>, Fault> {
+    let damaged = |_| Fault::Damaged("it does not unpack");
     if claimed as u64 <= body.len() as u64 * PLAUSIBLE_RATIO {
-        return zstd::bulk::decompress(body, claimed);
+        let mut payload = Pages::allowed(claimed)?;
+        let size = zstd::bulk::decompress_to_buffer(body, &mut payload).map_err(damaged)?;
+        return ensure(size == claimed, "its payload is shorter than the header says").map(|()| payload);
     }
-    let mut decoder = zstd::Decoder::with_buffer(body)?;
-    decoder.window_log_max(MAX_WINDOW_LOG)?;
-    let mut payload = Vec::new();
-    decoder.take(claimed as u64 + 1).read_to_end(&mut payload)?;
-    Ok(payload)
+    let (mut decoder, mut payload) = (zstd::Decoder::with_buffer(body).map_err(damaged)?, Vec::new());
+    decoder.window_log_max(MAX_WINDOW_LOG).map_err(damaged)?;
+    decoder.take(claimed as u64 + 1).read_to_end(&mut payload).map_err(damaged)?;
+    Ok(Pages::Heap(payload.into()))
 }

@@ -86,7 +86,7 @@ impl Graph {
             edge_classes: stored.edge_classes.to_vec(),
             edge_targets: targets.collect(),
             failures: stored.failures.iter().map(|code| code.wrapping_sub(1)).collect(),
-            state_outputs: stored.outputs.iter().collect(),
+            state_outputs: stored.outputs.to_vec(),
             outputs: std::iter::once(Output::default()).chain(outputs).collect(),
         };
         ensure((highest as usize) < states, "an edge leads to no state")?;
@@ -111,8 +111,10 @@ impl Keys<'_> {
     pub(crate) fn check(&self, patterns: usize, extra: u8) -> Result<(), Fault> {
         ensure(self.patterns.len() == self.marks.len(), "keys and their marks differ in number")?;
         ensure(self.marks.iter().fold(0, |all, marks| all | marks) & !(Key::MARKS | extra) == 0, "a mark is unknown")?;
-        let highest = self.patterns.iter().max();
-        ensure(highest.is_none_or(|highest| (highest as usize) < patterns), "an output names no pattern")
+        let (mut known, bound) = (true, u32::try_from(patterns).unwrap_or(u32::MAX));
+        self.patterns
+            .for_each_part(|_, part| known &= part.iter().fold(true, |known, &pattern| known & (pattern < bound)));
+        ensure(known, "an output names no pattern")
     }
 
     /// The conditions that some key has.

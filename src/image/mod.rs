@@ -6,6 +6,7 @@ pub(crate) mod encoding;
 pub(crate) mod envelope;
 mod error;
 pub(crate) mod graph;
+mod pages;
 pub(crate) mod payload;
 pub(crate) mod slots;
 
@@ -13,3 +14,4 @@ pub(crate) use allowance::Allowance;
 pub(crate) use column::Column;
 pub(crate) use error::{Fault, ensure};
 pub use error::{LoadError, LoadErrorKind};
+pub(crate) use pages::Pages;

@@ -1,5 +1,7 @@
 use std::ops::{Deref, DerefMut};
 
+use super::kernel::bits;
+
 /// A list that keeps its storage initialized, so that a loop without branches can write past its end and then say
 /// how much of that counts.
 #[derive(Debug, Default)]
@@ -51,16 +53,19 @@ impl<T: Copy + Default> Buffer<T> {
         self.len = 0;
     }
 
-    /// Of the items after the first `from`, keeps those that pass, as `keep` leaves them. It has no branch to miss.
+    /// Of the items after the first `from`, keeps those that pass, as `keep` leaves them.
     #[inline]
     pub(crate) fn retain_from(&mut self, from: usize, mut keep: impl FnMut(&mut T) -> bool) {
         let items = &mut self.items[..self.len];
         let mut kept = from;
-        for at in from..items.len() {
-            let mut item = items[at];
-            let stays = keep(&mut item);
-            items[kept] = item;
-            kept += usize::from(stays);
+        for start in (from..items.len()).step_by(64) {
+            let chunk = &mut items[start..self.len.min(start + 64)];
+            let mask =
+                chunk.iter_mut().fold(0, |mask, item| mask >> 1 | u64::from(keep(item)) << 63) >> (64 - chunk.len());
+            for at in bits::ones(mask) {
+                items[kept] = items[start + at];
+                kept += 1;
+            }
         }
         self.len = kept;
     }

@@ -1,6 +1,6 @@
 //! The strings that belong to patterns.
 
-use super::table::Pages;
+use crate::image::Pages;
 use crate::image::payload::{self, Payload};
 use crate::image::{Allowance, Fault, ensure};
 
@@ -40,7 +40,7 @@ impl SharedStrings {
             "a string is missing",
         )?;
         allowance.keep::<u32>(stored.choices.len())?;
-        Ok(Self { strings: Strings::load(&stored.strings, allowance)?, choices: stored.choices.iter().collect() })
+        Ok(Self { strings: Strings::load(&stored.strings, allowance)?, choices: stored.choices.to_vec() })
     }
 
     #[inline]

@@ -55,7 +55,7 @@ fn images_of_format_1_give_the_matches_they_always_gave() {
 
 #[test]
 fn each_artifact_is_its_spec_compiled() {
-    let payload = |image: &[u8]| envelope::unpack(image, &mut Allowance::new(u64::MAX)).unwrap().into_owned();
+    let payload = |image: &[u8]| envelope::unpack(image, &mut Allowance::new(u64::MAX)).unwrap().to_vec();
     let specs = files("grammar", "pat");
     assert_eq!(specs.len(), files("artifacts", "fsk").len());
     for spec in specs {

@@ -129,7 +129,7 @@ mod tests {
         let targets: [(&str, fn(&[u8])); 3] = [
             ("source", check_source),
             ("engines", crate::testing::check_generated_case),
-            ("loader", |bytes| drop(check_payload(bytes))),
+            ("loader", |bytes| _ = check_payload(bytes)),
         ];
         for (target, check) in targets {
             let finds = Path::new("tests/finds").join(target).read_dir().into_iter().flatten();

@@ -1,9 +1,9 @@
 //! Each vector kernel against its portable twin and its definition, at every length and alignment.
 
 use crate::base::ByteSet;
-use crate::runtime::kernel::grams::Grams;
+use crate::runtime::kernel::grams::{self, Grams};
 use crate::runtime::kernel::squeeze::{self, Squeezer};
-use crate::runtime::kernel::{Cpu, nibbles};
+use crate::runtime::kernel::{Cpu, bits, nibbles};
 
 fn for_each_text(mut check: impl FnMut(&[u8], Cpu, &mut fastrand::Rng)) {
     let mut rng = fastrand::Rng::with_seed(11);
@@ -43,19 +43,31 @@ fn nibbles_pass_where_one_bucket_allows_them_all() {
 }
 
 #[test]
-fn grams_pass_wherever_one_was_inserted() {
-    for_each_text(|text, cpu, rng| {
-        let (length, stride) = ([1, 3, 8, 16][rng.usize(..4)], rng.usize(1..5));
-        let probes = || (0..(text.len() + 1).saturating_sub(length)).step_by(stride);
-        let (mut grams, inserted) =
-            (Grams::new(length, stride, 0xDF, 12), probes().filter(|_| rng.u8(..4) == 0).collect::<Vec<_>>());
-        inserted.iter().for_each(|&at| grams.insert(&text[at..at + length].to_ascii_uppercase(), 0));
-        let [found, twin] = [cpu, Cpu::PORTABLE].map(|cpu| {
-            let mut found = vec![0; text.len() + 2];
-            let count = grams.find(text, &mut found, cpu);
-            found[..count].to_vec()
-        });
-        assert!(found == twin && inserted.iter().all(|&at| found.contains(&(at as u32))));
-        assert!(found.iter().all(|&at| probes().any(|probe| probe == at as usize)));
+fn masks_mark_what_is_not_zero() {
+    for_each_text(|text, cpu, _| {
+        let words: Vec<u32> = text.iter().take(64).map(|&byte| u32::from(byte) << (byte % 24)).collect();
+        let expected = || (0..words.len()).filter(|&at| text[at] != 0);
+        assert!(bits::ones(bits::nonzero_words(&words, cpu)).eq(expected()));
+        assert!(text.first_chunk().is_none_or(|bytes| bits::ones(bits::nonzero_bytes(bytes, cpu)).eq(expected())));
     });
+}
+
+#[test]
+fn grams_pass_wherever_a_window_stands() {
+    let mut rng = fastrand::Rng::with_seed(12);
+    for size in (0..100).chain((500..9000).step_by(37)) {
+        let (length, stride) = ([1, 3, 8, 16][rng.usize(..4)], rng.usize(1..=grams::MAX_STRIDE));
+        let text: Vec<u8> = (0..size).map(|_| rng.u8(..)).collect();
+        let windows: Vec<(u32, &[u8])> =
+            (0..).zip(text.windows(length + stride - 1)).filter(|_| rng.u8(..9) == 0).collect();
+        let mut table = Grams::new(length, stride, 0xDF, 16);
+        windows.iter().for_each(|window| table.insert(&window.1.to_ascii_uppercase()));
+        let [found, twin] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu| {
+            let mut found = vec![0; size + 8 + grams::SLACK];
+            let count = table.find(&text, &mut found, cpu).unwrap();
+            std::collections::BTreeSet::from_iter(found.into_iter().take(count))
+        });
+        assert!(found == twin && windows.iter().all(|window| found.contains(&window.0)));
+        assert_eq!(table.find(&text, &mut [0; grams::SLACK], Cpu::detect()).is_some(), found.is_empty());
+    }
 }

@@ -77,6 +77,7 @@ fn lists_drop_repeats_and_warn_once_of_spaces() {
     let (list, options) = ("a\nb \n\u{A0}c\na\n\u{FEFF}a\n".as_bytes(), SourceOptions::new());
     let kept = read("a.txt", list, &options).unwrap();
     assert!(matches!(kept.warnings(), [only] if only.starts_with("a.txt:2:") && only.contains("--trim")));
+    assert_eq!(read("a.txt", "\u{3000}\n \n".as_bytes(), &options).unwrap().len(), 1);
     assert_eq!((kept.len(), kept.label(1)), (3, &b"b "[..]));
     assert!(image("a.txt", list, &options.clone().trim(true)) == image("a.txt", b"a\nb\nc", &options));
     assert_eq!(read("a.txt", b"\xFF\xFE\0", &options.clone().encoding("raw")).unwrap().label(0), b"\xFF\xFE\0");

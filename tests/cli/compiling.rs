@@ -74,7 +74,7 @@ fn inspect_says_what_went_where_and_what_each_pass_gained() {
     let engines = facts["engines"].as_array().unwrap();
     let homes: Vec<String> =
         engines.iter().map(|engine| format!("{} {}", engine["kind"], engine["pattern_ranges"])).collect();
-    assert_eq!(homes, ["\"automaton\" [[0,0]]", "\"probes\" [[1,1]]"]);
+    assert_eq!(homes, ["\"automaton\" [[0,0]]", "\"motifs\" [[1,1]]"]);
     assert_eq!(facts["file_bytes"], desk.read("x.fsk").len());
     assert!(desk.out("inspect x.fsk", "").contains("1: far\n  because    they would blow"));
 

@@ -67,7 +67,8 @@ impl Decoding {
             None => Box::new(Watching {
                 reader,
                 source,
-                at_start: true,
+                seen: 0,
+                invalid: 0,
                 undecided: self.expects_utf8,
                 unfinished: Vec::new(),
             }),
@@ -123,11 +124,15 @@ impl Read for Transcoding {
     }
 }
 
+/// One invalid byte in this many is an accident, not an encoding.
+const STRAY_BYTE_SPACING: usize = 1 << 20;
+
 /// Warns when the bytes that pass are plainly in an encoding that the patterns will not match.
 struct Watching {
     reader: Reader,
     source: Source,
-    at_start: bool,
+    seen: usize,
+    invalid: usize,
     /// Whether the first bytes beyond ASCII are still to be judged.
     undecided: bool,
     unfinished: Vec<u8>,
@@ -137,7 +142,7 @@ impl Read for Watching {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.reader.read(buffer)?;
         let bytes = &buffer[..count];
-        if std::mem::take(&mut self.at_start)
+        if self.seen == 0
             && let Some(name) = crate::charset::unmarked_utf16(bytes)
         {
             warn_once(
@@ -148,20 +153,22 @@ impl Read for Watching {
         if self.undecided && !(bytes.is_ascii() && self.unfinished.is_empty()) {
             self.unfinished.extend_from_slice(bytes);
             let whole = self.unfinished.len() - if count == 0 { 0 } else { utf8::unfinished_bytes(&self.unfinished) };
-            let (mut valid, mut invalid) = (0, 0);
+            let mut valid = 0;
             for chunk in self.unfinished[..whole].utf8_chunks() {
                 valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
-                invalid += chunk.invalid().len();
+                self.invalid += chunk.invalid().len();
             }
             self.unfinished.drain(..whole);
-            self.undecided = valid + invalid == 0;
-            if invalid > valid {
+            let is_plain = self.invalid > valid + self.seen / STRAY_BYTE_SPACING;
+            self.undecided = valid == 0 && !is_plain;
+            if is_plain {
                 warn_once(
                     &self.source,
                     "this is not UTF-8, so patterns beyond ASCII will be missed; name its --encoding",
                 );
             }
         }
+        self.seen = self.seen.saturating_add(count);
         Ok(count)
     }
 }

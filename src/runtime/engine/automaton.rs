@@ -30,6 +30,13 @@ pub(crate) struct Visits {
     counts: Vec<u64>,
 }
 
+/// What is left of a hit's list, and the place after the one where its next entry goes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Link {
+    hit: Hit,
+    place: u32,
+}
+
 impl Automaton {
     pub(super) fn new(walker: Walker, forwards: bool, folder: Option<Folder>) -> Self {
         Self { walker, forwards, folder }
@@ -101,17 +108,13 @@ impl Automaton {
         if let Some(best) = if first { Some(outputs.first()) } else { outputs.longest() } {
             work.hits.iter_mut().for_each(|hit| hit.output = best[hit.output as usize]);
         }
-        let (list, room, mut count) = (outputs.list(), spans.spare(work.hits.len()), 0);
-        let mut resume = 0;
-        for hit in work.hits.iter() {
-            let output = list[hit.output as usize];
-            let span = Span { start: hit.position, end: hit.position + output.length, key: output.key };
+        let (from, mut resume) = (spans.len(), 0);
+        self.add_heads(&work.hits, spans);
+        spans.retain_from(from, |span| {
             let taken = span.start >= resume;
-            room[count] = span;
-            count += usize::from(taken);
             resume = select_unpredictable(taken, span.end, resume);
-        }
-        spans.advance(count);
+            taken
+        });
         Some(())
     }
 
@@ -132,8 +135,8 @@ impl Automaton {
 
         let from = spans.len();
         match self.walker.outputs().weights() {
-            Weights::Small(weights) => self.expand(weights, block, &mut work.hits, spans)?,
-            Weights::Large(weights) => self.expand(weights, block, &mut work.hits, spans)?,
+            Weights::Small(weights) => self.expand(weights, block, &work.hits, &mut work.links, spans)?,
+            Weights::Large(weights) => self.expand(weights, block, &work.hits, &mut work.links, spans)?,
         }
         if self.forwards {
             spans[from..].iter_mut().for_each(|span| span.end = span.start + 1);
@@ -148,6 +151,16 @@ impl Automaton {
         Ok(())
     }
 
+    #[inline]
+    fn add_heads(&self, hits: &[Hit], spans: &mut Buffer<Span>) {
+        let list = self.walker.outputs().list();
+        for (span, hit) in spans.spare(hits.len()).iter_mut().zip(hits) {
+            let output = list[hit.output as usize];
+            *span = Span { start: hit.position, end: hit.position + output.length, key: output.key };
+        }
+        spans.advance(hits.len());
+    }
+
     /// Writes out the hits' lists, each reversed. It takes one entry of every list in each round, because a loop
     /// over one list at a time would miss a branch at nearly every hit.
     #[inline]
@@ -155,28 +168,29 @@ impl Automaton {
         &self,
         weights: &[W],
         block: &Block,
-        hits: &mut Buffer<Hit>,
+        hits: &[Hit],
+        links: &mut Buffer<Link>,
         spans: &mut Buffer<Span>,
     ) -> Result<(), Crowded> {
-        let weight = |hit: &Hit| weights[hit.output as usize].into();
-        let total: usize = hits.iter().map(|hit| weight(hit) as usize).sum();
+        let mut total = 0;
+        links.clear();
+        for (link, &hit) in links.spare(hits.len()).iter_mut().zip(hits) {
+            total += weights[hit.output as usize].into() as usize;
+            *link = Link { hit, place: total as u32 };
+        }
         block.check_room(spans.len() + total)?;
+        if total == hits.len() {
+            self.add_heads(hits, spans);
+            return Ok(());
+        }
+        links.advance(hits.len());
         let (list, room) = (self.walker.outputs().list(), spans.spare(total));
-        // After the first round, a hit's position says where in `room` its last entry went.
-        let mut filled = 0;
-        hits.retain_from(0, |hit| {
-            let output = list[hit.output as usize];
-            filled += weight(hit);
-            room[filled as usize - 1] =
-                Span { start: hit.position, end: hit.position + output.length, key: output.key };
-            *hit = Hit { position: filled - 1, output: output.link };
-            output.link != 0
-        });
-        while !hits.is_empty() {
-            hits.retain_from(0, |hit| {
-                let (output, start) = (list[hit.output as usize], room[hit.position as usize].start);
-                *hit = Hit { position: hit.position - 1, output: output.link };
-                room[hit.position as usize] = Span { start, end: start + output.length, key: output.key };
+        while !links.is_empty() {
+            links.retain_from(0, |Link { hit, place }| {
+                let output = list[hit.output as usize];
+                (hit.output, *place) = (output.link, *place - 1);
+                room[*place as usize] =
+                    Span { start: hit.position, end: hit.position + output.length, key: output.key };
                 output.link != 0
             });
         }

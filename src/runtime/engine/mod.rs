@@ -51,6 +51,7 @@ impl Block<'_> {
 pub(crate) struct Work {
     walk: walker::Work,
     hits: Buffer<walker::Hit>,
+    links: Buffer<automaton::Link>,
     folded: fold::Folded,
     mirrored: Buffer<u8>,
     vectors: probes::Vectors,

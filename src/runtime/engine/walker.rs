@@ -4,7 +4,7 @@ use crate::image::payload::Automaton;
 use crate::image::{Allowance, Fault};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::kernel::squeeze::{self, Squeezer};
-use crate::runtime::kernel::walk;
+use crate::runtime::kernel::{Cpu, bits, walk};
 use crate::runtime::sieve::{Patience, Region, Sieve};
 use crate::runtime::table::{Outputs, Table, Tuning, Weights};
 
@@ -97,7 +97,9 @@ impl Walker {
 
     pub(super) fn tally(&self, text: &[u8], wanted: usize, work: &mut Work, visits: &mut [u64]) {
         self.narrow::<false>(text, wanted, &mut work.narrowed, |text, wanted, _| {
-            walk::tally(&self.table, text, wanted, visits)
+            let outputs = work.outputs.spare(wanted);
+            walk::record(&self.table, text, outputs);
+            outputs.iter().for_each(|&output| visits[output as usize] += 1);
         });
     }
 
@@ -109,9 +111,10 @@ impl Walker {
             let outputs = work.outputs.spare(wanted);
             walk::record(&self.table, text, outputs);
             let room = hits.spare(wanted);
+            let cpu = self.table.cpu();
             let count = match places {
-                Places::From(start) => compact(outputs, origin as u32 + start.., room),
-                Places::Listed(places) => compact(outputs, places.iter().map(|place| origin as u32 + place), room),
+                Places::From(start) => compact(outputs, |at| origin as u32 + start + at as u32, room, cpu),
+                Places::Listed(places) => compact(outputs, |at| origin as u32 + places[at], room, cpu),
             };
             hits.advance(count);
         });
@@ -194,11 +197,18 @@ fn gather<const TRACK: bool>(text: &[u8], wanted: usize, barrier: u8, work: &mut
 }
 
 #[inline(always)]
-fn compact(outputs: &[u32], positions: impl Iterator<Item = u32>, hits: &mut [Hit]) -> usize {
-    let mut count = 0;
-    for (&output, position) in outputs.iter().zip(positions) {
-        hits[count] = Hit { position, output };
-        count += usize::from(output != 0);
-    }
-    count
+fn compact(outputs: &[u32], position: impl Fn(usize) -> u32, hits: &mut [Hit], cpu: Cpu) -> usize {
+    cpu.run(
+        #[inline(always)]
+        |cpu| {
+            let mut count = 0;
+            for (chunk, start) in outputs.chunks(64).zip((0..).step_by(64)) {
+                for at in bits::ones(bits::nonzero_words(chunk, cpu)) {
+                    hits[count] = Hit { position: position(start + at), output: chunk[at] };
+                    count += 1;
+                }
+            }
+            count
+        },
+    )
 }

@@ -1,23 +1,31 @@
-//! Tests a short piece of the text, a gram, at every few positions against a table of bits.
+//! Looks up a short piece of the text, a gram, at every few positions in a table of bytes.
 //!
-//! Its loads depend on the text alone and it has no branch, so the CPU runs many probes at once.
+//! A byte has a bit for each offset at which some window has a gram with that hash. The lookups depend on the text
+//! alone and only copy their byte out, so the CPU runs many at once; vectors then pick out the few that are not zero.
 
-use super::Cpu;
+use super::{Cpu, bits};
 
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 const SECOND_MULTIPLIER: u64 = 0xC2B2_AE3D_27D4_EB4F;
 
 /// The length of a gram that takes two words. Any other is 8 bytes at most.
 pub(crate) const LONG_GRAM: usize = 16;
+pub(crate) const MAX_STRIDE: usize = 8;
+
+/// Probes in one round.
+const ROUND: usize = 512;
+
+/// The kernel may write this many positions before it looks at its room again.
+pub(crate) const SLACK: usize = 64 * MAX_STRIDE;
 
 #[derive(Debug)]
 pub(crate) struct Grams {
     length: usize,
-    pub(crate) stride: usize,
+    stride: usize,
     mask: u64,
-    /// Leaves of a hash a number below the table's count of bits.
+    /// Leaves of a hash a place in the table.
     shift: u32,
-    bits: Box<[u32]>,
+    offsets: Box<[u8]>,
 }
 
 /// The 8 bytes at `at`, with zeros for those past the end.
@@ -42,75 +50,92 @@ pub(crate) fn mix(hash: u64, word: u64) -> u64 {
 
 impl Grams {
     pub(crate) fn new(length: usize, stride: usize, byte_mask: u8, table_bits: u32) -> Self {
-        assert!((5..=32).contains(&table_bits) && stride > 0 && (length == LONG_GRAM || (1..=8).contains(&length)));
-        let bits = vec![0; 1 << (table_bits - 5)].into();
-        Self { length, stride, mask: word_mask(byte_mask, length), shift: 64 - table_bits, bits }
+        assert!((1..=30).contains(&table_bits) && (1..=MAX_STRIDE).contains(&stride));
+        assert!(length == LONG_GRAM || (1..=8).contains(&length));
+        let offsets = vec![0; 1 << table_bits].into();
+        Self { length, stride, mask: word_mask(byte_mask, length), shift: 64 - table_bits, offsets }
     }
 
-    pub(crate) fn insert(&mut self, text: &[u8], at: usize) {
-        let bit = self.bit_at(text, at);
-        self.bits[bit / 32] |= 1 << (bit % 32);
+    /// Enters a window, which must have a gram at each offset below the stride.
+    pub(crate) fn insert(&mut self, window: &[u8]) {
+        (0..self.stride).for_each(|offset| self.offsets[self.place_at(window, offset)] |= 1 << offset);
     }
 
-    /// Writes the multiples of the stride at which the text has a known gram, or one that hashes alike, and counts them.
+    /// Writes the positions at which a window may start, and counts them. `None` if they outgrow `found`.
     #[inline]
-    pub(crate) fn find(&self, text: &[u8], found: &mut [u32], cpu: Cpu) -> usize {
-        assert!(found.len().saturating_mul(self.stride) > text.len() + self.stride);
+    pub(crate) fn find(&self, text: &[u8], found: &mut [u32], cpu: Cpu) -> Option<usize> {
+        let (room, mut count) = (found.len() - SLACK, 0);
+        let mut at = 0;
+        if text.len() > ROUND * self.stride {
+            (at, count) = self.find_in_rounds(text, found, cpu)?;
+        }
+        while at + self.length <= text.len() && count <= room {
+            self.add_starts(at, self.offsets[self.place_at(text, at)], found, &mut count);
+            at += self.stride;
+        }
+        (count <= room).then_some(count)
+    }
+
+    /// Gives the next position to probe, and the count.
+    #[inline(never)]
+    fn find_in_rounds(&self, text: &[u8], found: &mut [u32], cpu: Cpu) -> Option<(usize, usize)> {
         cpu.run(
             #[inline(always)]
-            |_| {
-                // SAFETY: there is room for every probe.
-                let (mut at, mut count) = unsafe {
-                    if self.length == LONG_GRAM {
-                        self.find_inside::<true>(text, found)
-                    } else {
-                        self.find_inside::<false>(text, found)
+            |cpu| {
+                let (mut at, mut count, mut probed) = (0, 0, [0; ROUND]);
+                while let Some(stretch) = text.get(at..at + ROUND * self.stride + LONG_GRAM) {
+                    match self.length {
+                        LONG_GRAM => self.probe::<true>(stretch, &mut probed),
+                        _ => self.probe::<false>(stretch, &mut probed),
                     }
-                };
-                while at + self.length <= text.len() {
-                    let bit = self.bit_at(text, at);
-                    found[count] = at as u32;
-                    count += (self.bits[bit / 32] >> (bit % 32) & 1) as usize;
-                    at += self.stride;
+                    for probed in probed.as_chunks().0 {
+                        for probe in bits::ones(bits::nonzero_bytes(probed, cpu)) {
+                            self.add_starts(at + probe * self.stride, probed[probe], found, &mut count);
+                        }
+                        if count + SLACK > found.len() {
+                            return None;
+                        }
+                        at += 64 * self.stride;
+                    }
                 }
-                count
+                Some((at, count))
             },
         )
     }
 
-    /// Probes as long as whole words can be read. Gives the next position, and the count.
-    ///
-    /// # Safety
-    /// `found` has an entry for each probe.
     #[inline(always)]
-    unsafe fn find_inside<const LONG: bool>(&self, text: &[u8], found: &mut [u32]) -> (usize, usize) {
-        const UNROLL: usize = 4;
-        let (stride, bits) = (self.stride, &*self.bits);
-        let end = (text.len() + 1).saturating_sub((UNROLL - 1) * stride + if LONG { 16 } else { 8 });
-        let (mut at, mut count) = (0, 0);
-        while at < end {
-            for _ in 0..UNROLL {
-                // SAFETY: `end` keeps the words within the text, and `shift` the bit within the table.
+    fn probe<const LONG: bool>(&self, text: &[u8], probed: &mut [u8; ROUND]) {
+        assert!(text.len() >= ROUND * self.stride + LONG_GRAM);
+        let mut gram = text.as_ptr();
+        for byte in probed.as_chunks_mut::<8>().0 {
+            for byte in byte {
+                // SAFETY: the text was just checked to hold every probe's words, and `shift` keeps a place within
+                // the table. The write is volatile only so that it is not merged into a slower vector write.
                 unsafe {
-                    let word = |at: usize| u64::from_le(text.as_ptr().add(at).cast::<u64>().read_unaligned());
-                    let bit = self.bit(word(at), LONG.then(|| word(at + 8)));
-                    *found.get_unchecked_mut(count) = at as u32;
-                    count += (bits.get_unchecked(bit / 32) >> (bit % 32) & 1) as usize;
+                    let word = |at: usize| u64::from_le(gram.add(at).cast::<u64>().read_unaligned());
+                    let place = self.place(word(0), LONG.then(|| word(8)));
+                    std::ptr::write_volatile(byte, *self.offsets.get_unchecked(place));
+                    gram = gram.add(self.stride);
                 }
-                at += stride;
             }
         }
-        (at, count)
     }
 
     #[inline(always)]
-    fn bit_at(&self, text: &[u8], at: usize) -> usize {
-        self.bit(word_at(text, at), (self.length == LONG_GRAM).then(|| word_at(text, at + 8)))
+    fn add_starts(&self, at: usize, offsets: u8, found: &mut [u32], count: &mut usize) {
+        for start in bits::ones(offsets.into()).filter_map(|offset| at.checked_sub(offset)) {
+            found[*count] = start as u32;
+            *count += 1;
+        }
     }
 
     #[inline(always)]
-    fn bit(&self, first: u64, second: Option<u64>) -> usize {
-        let hash = mix(second.map_or(0, |second| second & self.mask), first & self.mask);
-        (hash >> (self.shift & 63)) as usize
+    fn place_at(&self, text: &[u8], at: usize) -> usize {
+        self.place(word_at(text, at), (self.length == LONG_GRAM).then(|| word_at(text, at + 8)))
+    }
+
+    #[inline(always)]
+    fn place(&self, first: u64, second: Option<u64>) -> usize {
+        (mix(second.map_or(0, |second| second & self.mask), first & self.mask) >> (self.shift & 63)) as usize
     }
 }

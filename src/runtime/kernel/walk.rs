@@ -26,12 +26,6 @@ pub(crate) fn record(table: &Table, text: &[u8], outputs: &mut [u32]) {
     walk(table, text, outputs.len(), Record(outputs));
 }
 
-/// Counts the visits to each output at the first `wanted` positions.
-pub(crate) fn tally(table: &Table, text: &[u8], wanted: usize, visits: &mut [u64]) {
-    assert!(visits.len() >= table.output_count());
-    walk(table, text, wanted, Tally(visits));
-}
-
 trait Sink {
     /// # Safety
     /// `position` is among the wanted ones, and `output` is below the table's count of outputs.
@@ -58,16 +52,6 @@ impl Sink for Record<'_> {
     unsafe fn take(&mut self, position: usize, output: usize) {
         // SAFETY: `record` wants as many positions as the slice has.
         unsafe { *self.0.get_unchecked_mut(position) = output as u32 };
-    }
-}
-
-struct Tally<'a>(&'a mut [u64]);
-
-impl Sink for Tally<'_> {
-    #[inline(always)]
-    unsafe fn take(&mut self, _: usize, output: usize) {
-        // SAFETY: `tally` checked that every output has a counter.
-        unsafe { *self.0.get_unchecked_mut(output) += 1 };
     }
 }
 

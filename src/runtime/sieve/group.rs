@@ -16,8 +16,7 @@ const ENTROPY_DISCOUNT: f64 = 0.72;
 /// Rough costs in cycles.
 const SHUFFLE_COST: f64 = 0.06;
 const PROBE_COST: f64 = 2.6;
-const CANDIDATE_COST: usize = 12;
-const CONFIRM_COST: usize = 7;
+const CANDIDATE_COST: usize = 24;
 
 #[derive(Debug)]
 enum Finder {
@@ -52,7 +51,7 @@ impl Group {
         let agree =
             count > 0 && stored.after.len() == count && stored.bytes.len() as u64 == count as u64 * width as u64;
         ensure(agree && (1..=Windows::MAX_WIDTH).contains(&width), "a group of windows is out of shape")?;
-        let entry_bits = bits_for(count * 2).max(10);
+        let entry_bits = bits_for(count * 2).max(bits_for(count * 16).clamp(10, 14));
         allowance.keep::<Entry>(1 << entry_bits)?;
         let mut group = Self {
             finder: choose_finder(stored, allowance)?,
@@ -84,32 +83,22 @@ impl Group {
         regions: &mut Buffer<Region>,
     ) -> Option<usize> {
         let Some(last_start) = text.len().checked_sub(self.width) else { return Some(credit) };
-        let (found, stride) = match &self.finder {
-            Finder::Nibbles(tables) => {
-                let found = candidates.spare(credit / (CANDIDATE_COST + CONFIRM_COST) + nibbles::SLACK);
-                let count = nibbles::find(tables, text, found, self.cpu)?;
-                (&found[..count], 1)
-            }
-            Finder::Grams(grams) => {
-                let found = candidates.spare(text.len() + 2);
-                let count = grams.find(text, found, self.cpu);
-                (&found[..count], grams.stride)
-            }
+        let room = credit / CANDIDATE_COST;
+        let found = candidates.spare(room + grams::SLACK);
+        let count = match &self.finder {
+            Finder::Nibbles(tables) => nibbles::find(tables, text, &mut found[..room + nibbles::SLACK], self.cpu)?,
+            Finder::Grams(grams) => grams.find(text, found, self.cpu)?,
         };
-        let credit = credit.checked_sub(found.len() * (CANDIDATE_COST + CONFIRM_COST * stride))?;
         let widen = |bytes: u8| if bytes == u8::MAX { self.reach } else { usize::from(bytes) };
-        for &candidate in found {
-            let candidate = candidate as usize;
-            for start in (candidate + 1).saturating_sub(stride)..candidate.min(last_start) + 1 {
-                let (entry, print) = self.hash(text, start);
-                let entry = self.entries[entry];
-                if entry.prints & print == print {
-                    let end = text.len().min(start + widen(entry.after));
-                    regions.push(Region { start: start.saturating_sub(widen(entry.before)) as u32, end: end as u32 });
-                }
+        for start in found[..count].iter().map(|&start| start as usize).filter(|&start| start <= last_start) {
+            let (entry, print) = self.hash(text, start);
+            let entry = self.entries[entry];
+            if entry.prints & print == print {
+                let end = text.len().min(start + widen(entry.after));
+                regions.push(Region { start: start.saturating_sub(widen(entry.before)) as u32, end: end as u32 });
             }
         }
-        Some(credit)
+        Some(credit - count * CANDIDATE_COST)
     }
 
     /// The entry and the print of the window at `start`.
@@ -133,9 +122,9 @@ fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, 
     let (width, count) = (usize::from(stored.width), stored.before.len());
     let entropy = entropy(stored);
     let gram_plans = (1..=8).chain([LONG_GRAM]).filter(|&length| length <= width).map(|length| {
-        let stride = (width - length + 1).min(16);
+        let stride = (width - length + 1).min(grams::MAX_STRIDE);
         let passes = ((count * stride) as f64 / (entropy * ENTROPY_DISCOUNT * length as f64).exp2()).min(1.0);
-        ((PROBE_COST + passes * (CANDIDATE_COST + CONFIRM_COST * stride) as f64) / stride as f64, length, stride)
+        ((PROBE_COST + passes * CANDIDATE_COST as f64) / stride as f64, length, stride)
     });
     let (gram_cost, length, stride) = gram_plans.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 1, 1));
 
@@ -143,7 +132,7 @@ fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, 
     let nibble_plans = (1..=width.min(nibbles::MAX_OFFSETS)).map(|offsets| {
         let passes = count.min(8) as f64 * nibble_chance.powi(offsets as i32);
         // A rare candidate also costs a missed branch or two.
-        (SHUFFLE_COST * offsets as f64 + passes * 4.0 * CANDIDATE_COST as f64, offsets)
+        (SHUFFLE_COST * offsets as f64 + passes * 2.0 * CANDIDATE_COST as f64, offsets)
     });
     if let Some((cost, offsets)) = nibble_plans.min_by(|a, b| a.0.total_cmp(&b.0))
         && cost < gram_cost
@@ -158,14 +147,12 @@ fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, 
         return Ok(Finder::Nibbles(tables));
     }
 
-    // Up to 16 KiB, a sparser table is free; past that it would crowd the caches.
+    // A sparser table is nearly free while it stays well inside the second cache.
     let grams = count * stride;
-    let table_bits = bits_for(grams * 256).min(17).max(bits_for(grams.saturating_mul(24))).min(32);
-    allowance.keep::<u32>(1 << (table_bits - 5))?;
+    let table_bits = bits_for(grams.saturating_mul(128)).min(18).max(bits_for(grams.saturating_mul(8))).min(28);
+    allowance.keep::<u8>(1 << table_bits)?;
     let mut table = Grams::new(length, stride, stored.mask, table_bits);
-    for window in 0..count {
-        (0..stride).for_each(|offset| table.insert(&stored.bytes, window * width + offset));
-    }
+    stored.bytes.chunks(width).for_each(|window| table.insert(window));
     Ok(Finder::Grams(table))
 }
 

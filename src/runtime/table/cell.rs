@@ -28,6 +28,7 @@ pub(crate) trait Cell: Pod {
     /// A cell for class 0.
     fn new(slot: usize, row: usize, output: usize, fields: Fields) -> Self;
     fn with_class(self, class: u8) -> Self;
+    fn with_slot(self, slot: usize, fields: Fields) -> Self;
     fn class(&self) -> u8;
     fn slot(self, fields: Fields) -> usize;
     fn row(self, fields: Fields, cpu: Cpu) -> usize;
@@ -43,6 +44,11 @@ impl Cell for u64 {
     #[inline(always)]
     fn with_class(self, class: u8) -> Self {
         self & !0xFF | u64::from(class)
+    }
+
+    #[inline(always)]
+    fn with_slot(self, slot: usize, fields: Fields) -> Self {
+        self & !(u64::MAX << (fields.slot_shift & 63)) | (slot as u64) << (fields.slot_shift & 63)
     }
 
     #[inline(always)]
@@ -75,6 +81,11 @@ impl Cell for [u32; 4] {
     #[inline(always)]
     fn with_class(self, class: u8) -> Self {
         [u32::from(class), self[1], self[2], self[3]]
+    }
+
+    #[inline(always)]
+    fn with_slot(self, slot: usize, _: Fields) -> Self {
+        [self[0], self[1], self[2], slot as u32]
     }
 
     #[inline(always)]

@@ -8,21 +8,19 @@ mod dense;
 mod distance;
 mod one_hop;
 mod outputs;
-mod pages;
 mod trie;
 
 pub(crate) use cell::{Cell, Fields};
 pub(crate) use dense::Dense;
 pub(crate) use one_hop::OneHop;
 pub(crate) use outputs::{Outputs, Weights};
-pub(crate) use pages::Pages;
 
 use super::kernel::Cpu;
 use crate::base::ByteSet;
 use crate::base::limits::MAX_MATCH_BYTES;
 use crate::image::graph::Graph;
 use crate::image::payload::{Automaton, States, TrieStates};
-use crate::image::{Allowance, Fault, ensure};
+use crate::image::{Allowance, Fault, Pages, ensure};
 
 #[derive(Debug)]
 pub(crate) enum Rows {
@@ -66,7 +64,9 @@ impl Table {
             States::Trie(trie) => {
                 stored.keys.check(patterns, TrieStates::MORE | TrieStates::ALONE)?;
                 let (rows, outputs) = trie::load(trie, &stored.keys, class_count, tuning, allowance)?;
-                (rows, outputs, classes_among(trie.cell_classes.iter().copied()))
+                // A class that no pattern has is the first.
+                let lowest = trie.cell_classes.iter().fold(u8::MAX, |lowest, &class| class.min(lowest));
+                (rows, outputs, classes_among(lowest..=u8::MAX))
             }
             States::Graph(states) => {
                 stored.keys.check(patterns, 0)?;

@@ -8,11 +8,15 @@ use std::hint::select_unpredictable;
 
 use super::one_hop::Extent;
 use super::{Cell, OneHop, Pages, Rows, Tuning};
+use crate::base::Key;
 use crate::image::graph::Output;
 use crate::image::payload::{Keys, TrieStates};
 use crate::image::slots::Packer;
 use crate::image::{Allowance, Fault, ensure};
-use crate::runtime::kernel::Cpu;
+use crate::runtime::kernel::{Cpu, bits};
+
+/// Cells go through each stage this many at a time. A short loop has many more cache misses under way at once.
+const BATCH: usize = 256;
 
 const UNEVEN: Fault = Fault::Damaged("a trie's columns do not agree");
 
@@ -30,13 +34,18 @@ pub(super) fn load(
         "a class is unknown",
     )?;
     ensure(flags.iter().fold(true, |known, &flags| known & are_known(flags)), "a trie has unknown flags")?;
-    let rows =
-        1 + flags.iter().map(|flags| u32::from(flags & TrieStates::FULL != 0)).map(|one| one as usize).sum::<usize>();
+    let full_among = |part: &[u8]| part.iter().map(|flags| u8::from(flags & TrieStates::FULL != 0)).sum::<u8>();
+    let rows = 1 + flags.chunks(128).map(|part| usize::from(full_among(part))).sum::<usize>();
     let (slots, highest) = read_slots(stored, allowance)?;
 
-    let mut outputs = Pages::zeroed(keys.marks.len() + 1, allowance)?;
+    let mut outputs = Pages::<Output>::zeroed(keys.marks.len() + 1, allowance)?;
+    keys.patterns.for_each_part(|start, patterns| {
+        for ((output, &pattern), marks) in outputs[1 + start..].iter_mut().zip(patterns).zip(&keys.marks[start..]) {
+            output.key = Key::new(pattern, marks & Key::MARKS);
+        }
+    });
     let extent = Extent::new(class_count, rows, highest, outputs.len(), tuning)?;
-    let source = Source { classes, flags, slots: &slots, keys, extent };
+    let source = Source { classes, flags, slots: &slots, marks: &keys.marks, extent };
     let rows = match extent.narrow {
         true => Rows::Narrow(source.fill(&mut outputs, tuning.cpu, allowance)?),
         false => Rows::Wide(source.fill(&mut outputs, tuning.cpu, allowance)?),
@@ -53,23 +62,23 @@ fn are_known(flags: u8) -> bool {
 fn read_slots(stored: &TrieStates, allowance: &mut Allowance) -> Result<(Pages<u32>, usize), Fault> {
     let count = stored.slot_steps.len();
     allowance.borrow::<u32>(count)?;
-    // One more, so that the next slot can be read before it is known to be wanted.
-    let mut slots = Pages::zeroed(count + 1, &mut Allowance::new(u64::MAX))?;
-    let (mut slot, mut highest) = (Packer::EMPTY_SLOT as u32, Packer::EMPTY_SLOT as u32);
-    for (place, step) in slots.iter_mut().zip(stored.slot_steps.iter()) {
-        slot = slot.wrapping_add(step >> 1 ^ (step & 1).wrapping_neg());
-        ensure(
-            slot.saturating_sub(highest) as usize <= Packer::MAX_RISE && slot % 256 != 0,
-            "a slot is out of bounds",
-        )?;
-        highest = highest.max(slot);
-        *place = slot;
+    // With room to read a batch of slots before it is known how many are wanted.
+    let mut slots = Pages::<u32>::allowed(count + BATCH)?;
+    stored.slot_steps.read(0, &mut slots[..count]);
+    let (mut slot, mut highest, mut rise) = (Packer::EMPTY_SLOT as u32, Packer::EMPTY_SLOT as u32, 0);
+    for step in &mut slots[..count] {
+        slot = slot.wrapping_add(*step >> 1 ^ (*step & 1).wrapping_neg());
+        let higher = highest.max(slot);
+        (*step, rise, highest) = (slot, rise.max(higher - highest), higher);
     }
-    allowance.borrow::<u64>(highest as usize / 64)?;
-    let mut taken = vec![0u64; highest as usize / 64 + 1];
-    taken[0] = 1 << Packer::EMPTY_SLOT;
-    slots[..count].iter().for_each(|slot| taken[*slot as usize / 64] |= 1 << (slot % 64));
-    ensure(taken.iter().map(|word| word.count_ones() as usize).sum::<usize>() == count + 1, "two states share a slot")?;
+    ensure(rise as usize <= Packer::MAX_RISE && highest < 1 << 31, "a slot is out of bounds")?;
+    allowance.borrow::<u8>(highest as usize)?;
+    let mut taken = Pages::<u8>::allowed(highest as usize + 1)?;
+    let taken = &mut *taken;
+    taken[Packer::EMPTY_SLOT] = 1;
+    slots[..count].iter().for_each(|&slot| taken[slot as usize] = 1);
+    let distinct: usize = taken.chunks(256).map(|part| usize::from(part[1..].iter().sum::<u8>())).sum();
+    ensure(distinct == count + 1, "a slot is shared, or a multiple of 256")?;
     Ok((slots, highest as usize))
 }
 
@@ -77,114 +86,175 @@ struct Source<'a> {
     classes: &'a [u8],
     flags: &'a [u8],
     slots: &'a [u32],
-    keys: &'a Keys<'a>,
+    marks: &'a [u8],
     extent: Extent,
 }
 
-/// A state whose cells are still to be written.
-#[derive(Clone, Copy)]
-struct Parent {
-    /// Its row's first cell, or its slot.
-    first: u32,
-    failure_slot: u32,
-    failure_row: u32,
+/// The states of one level whose cells are to be written: the first cell or the slot of each, and its failure state.
+struct Level<C> {
+    firsts: Vec<u32>,
+    failures: Vec<C>,
+    len: usize,
+}
+
+/// How much of each column has been used.
+struct Used {
+    cells: usize,
+    slots: usize,
+    rows: usize,
+    outputs: usize,
 }
 
 impl Source<'_> {
     fn fill<C: Cell>(&self, outputs: &mut [Output], cpu: Cpu, allowance: &mut Allowance) -> Result<OneHop<C>, Fault> {
         let mut table = OneHop::<C>::empty(self.extent, allowance)?;
-        let cells = &mut *table.cells;
-        cpu.run(
-            #[inline(always)]
-            |cpu| self.fill_levels(cells, outputs, cpu, allowance),
-        )?;
-        Ok(table)
-    }
-
-    #[inline(always)]
-    fn fill_levels<C: Cell>(
-        &self,
-        cells: &mut [C],
-        outputs: &mut [Output],
-        cpu: Cpu,
-        allowance: &mut Allowance,
-    ) -> Result<(), Fault> {
-        let Extent { class_count, origin, fields, .. } = self.extent;
-        let empty_slot = origin + Packer::EMPTY_SLOT;
-        // The start's own row stands in for its failure: each cell leads back to the start until it is written.
-        let start = Parent { first: 0, failure_slot: empty_slot as u32, failure_row: 0 };
-        let (mut parents, mut children, mut parent_count) = (vec![start], Vec::new(), 1);
-        let (mut cell_at, mut slot_at, mut rows, mut output_count, mut depth) = (0, 0, 1, 1, 0);
-        while parent_count > 0 {
+        // The start stands in for its own failure: each of its cells leads back to it until it is written.
+        let mut parents = Level { firsts: vec![0], failures: vec![table.start], len: 1 };
+        let mut children = Level { firsts: Vec::new(), failures: Vec::new(), len: 0 };
+        let (mut used, mut depth) = (Used { cells: 0, slots: 0, rows: 1, outputs: 1 }, 0);
+        while parents.len > 0 {
+            let (mut done, rows) = (0, used.rows);
             depth += 1;
-            let (mut parent_at, mut child_count, first_new_row) = (0, 0, rows);
-            while parent_at < parent_count {
-                let parent = parents[parent_at];
-                let (&class, &flags) = self.classes.get(cell_at).zip(self.flags.get(cell_at)).ok_or(UNEVEN)?;
-                cell_at += 1;
-                parent_at += usize::from(flags & TrieStates::LAST != 0);
-
-                let column = &cells[usize::from(class)..];
-                let own = column[parent.failure_slot as usize].class() == class;
-                let failure = column[select_unpredictable(own, parent.failure_slot, parent.failure_row) as usize];
-                let (failure_slot, failure_row) = (failure.slot(fields), failure.row(fields, cpu));
-
-                let (sparse, full) = (flags & TrieStates::SPARSE != 0, flags & TrieStates::FULL != 0);
-                let next_slot = origin + *self.slots.get(slot_at).ok_or(UNEVEN)? as usize;
-                slot_at += usize::from(sparse);
-                let (mut slot, mut row) = (select_unpredictable(sparse, next_slot, failure_slot), failure_row);
-                let mut first = slot;
-                if full {
-                    (slot, row, first) = (empty_slot, rows, rows * class_count);
-                    rows += 1;
+            while done < parents.len {
+                if children.firsts.len() < children.len + BATCH {
+                    allowance.borrow::<(u32, C)>(BATCH)?;
+                    children.firsts.resize(children.len + BATCH, 0);
+                    children.failures.resize(children.len + BATCH, table.start);
                 }
-                let mut output = failure.output(fields, cpu);
-                if flags & TrieStates::MATCHES != 0 {
-                    output = self.add_outputs(outputs, output_count, output, depth)?;
-                    output_count = output + 1;
-                }
-                cells[parent.first as usize + usize::from(class)] = C::new(slot, row, output, fields).with_class(class);
-
-                if child_count == children.len() {
-                    allowance.borrow::<Parent>(4096)?;
-                    children.resize(child_count + 4096, start);
-                }
-                let (failure_slot, failure_row) = (failure_slot as u32, (failure_row * class_count) as u32);
-                children[child_count] = Parent { first: first as u32, failure_slot, failure_row };
-                child_count += usize::from(sparse | full);
+                let cells = &mut *table.cells;
+                done += cpu.run(
+                    #[inline(always)]
+                    |cpu| {
+                        let mut batch = Batch::new(self, &parents, done, used.cells, cells, cpu)?;
+                        batch.add_outputs(self, outputs, depth, &mut used.outputs, cpu)?;
+                        batch.write(self, cells, &mut children, &mut used, cpu)?;
+                        Ok::<_, Fault>(batch.parents)
+                    },
+                )?;
             }
-            if rows > first_new_row {
-                inherit_rows(cells, &children[..child_count], self.extent);
+            if used.rows > rows {
+                self.inherit_rows(&mut table.cells, &children, cpu);
             }
             std::mem::swap(&mut parents, &mut children);
-            parent_count = child_count;
+            children.len = 0;
         }
-        let whole = cell_at == self.flags.len() && slot_at + 1 == self.slots.len() && output_count == outputs.len();
-        whole.then_some(()).ok_or(UNEVEN)
+        let whole =
+            used.cells == self.flags.len() && used.slots + BATCH == self.slots.len() && used.outputs == outputs.len();
+        whole.then_some(table).ok_or(UNEVEN)
     }
 
-    /// Puts the next keys in front of the list at `link`, and gives the new head.
-    #[inline(always)]
-    fn add_outputs(&self, outputs: &mut [Output], mut at: usize, mut link: usize, length: u32) -> Result<usize, Fault> {
-        loop {
-            let marks = *self.keys.marks.get(at - 1).ok_or(UNEVEN)?;
-            link = if marks & TrieStates::ALONE == 0 { link } else { 0 };
-            outputs[at] = Output { length, key: self.keys.get(at - 1), link: link as u32 };
-            if marks & TrieStates::MORE == 0 {
-                return Ok(at);
+    /// Starts each new full row as a copy of its failure state's transitions.
+    fn inherit_rows<C: Cell>(&self, cells: &mut [C], states: &Level<C>, cpu: Cpu) {
+        let Extent { class_count, origin, fields, .. } = self.extent;
+        for (&first, failure) in
+            states.firsts[..states.len].iter().zip(&states.failures).filter(|state| (*state.0 as usize) < origin)
+        {
+            let (slot, row) = (failure.slot(fields), failure.row(fields, cpu) * class_count);
+            for class in 0..class_count {
+                let own = cells[slot + class];
+                cells[first as usize + class] =
+                    select_unpredictable(own.class() == class as u8, own, cells[row + class]);
             }
-            (link, at) = (at, at + 1);
         }
     }
 }
 
-/// Starts each new full row as a copy of its failure state's transitions.
-fn inherit_rows<C: Cell>(cells: &mut [C], states: &[Parent], extent: Extent) {
-    for state in states.iter().filter(|state| (state.first as usize) < extent.origin) {
-        for class in 0..extent.class_count {
-            let own = cells[state.failure_slot as usize + class];
-            let inherited = cells[state.failure_row as usize + class];
-            cells[state.first as usize + class] = select_unpredictable(own.class() == class as u8, own, inherited);
+/// Some cells of one level.
+struct Batch<'a, C> {
+    classes: &'a [u8],
+    flags: &'a [u8],
+    /// Where each goes, and where its state's failure state leads on its class.
+    places: [u32; BATCH],
+    targets: [C; BATCH],
+    /// How many states end within it.
+    parents: usize,
+}
+
+impl<'a, C: Cell> Batch<'a, C> {
+    #[inline(always)]
+    fn new(
+        source: &Source<'a>,
+        level: &Level<C>,
+        done: usize,
+        from: usize,
+        cells: &[C],
+        cpu: Cpu,
+    ) -> Result<Self, Fault> {
+        // Every state has a cell, so this many cannot run into the next level.
+        let range = from..from + (level.len - done).min(BATCH);
+        let (classes, flags) = source.classes.get(range.clone()).zip(source.flags.get(range)).ok_or(UNEVEN)?;
+        let (mut places, mut targets, mut parent) = ([0; BATCH], [C::zeroed(); BATCH], done);
+        for (((place, target), &class), flags) in places.iter_mut().zip(&mut targets).zip(classes).zip(flags) {
+            (*place, *target) = (level.firsts[parent] + u32::from(class), level.failures[parent]);
+            parent += usize::from(flags & TrieStates::LAST != 0);
         }
+        let Extent { class_count, fields, .. } = source.extent;
+        for (target, &class) in targets.iter_mut().zip(classes) {
+            let (slot, row) =
+                (target.slot(fields) + usize::from(class), target.row(fields, cpu) * class_count + usize::from(class));
+            *target = cells[select_unpredictable(cells[slot].class() == class, slot, row)];
+        }
+        Ok(Self { classes, flags, places, targets, parents: parent - done })
+    }
+
+    /// Puts each new state's keys in front of the outputs that it inherits.
+    #[inline(always)]
+    fn add_outputs(
+        &mut self,
+        source: &Source,
+        outputs: &mut [Output],
+        length: u32,
+        used: &mut usize,
+        cpu: Cpu,
+    ) -> Result<(), Fault> {
+        let (fields, mut matching) = (source.extent.fields, [0; BATCH]);
+        matching.iter_mut().zip(self.flags).for_each(|(matching, flags)| *matching = flags & TrieStates::MATCHES);
+        for (matching, targets) in matching.as_chunks().0.iter().zip(self.targets.as_chunks_mut::<64>().0) {
+            for at in bits::ones(bits::nonzero_bytes(matching, cpu)) {
+                let (mut link, mut marks) = (targets[at].output(fields, cpu), TrieStates::MORE);
+                while marks & TrieStates::MORE != 0 {
+                    marks = *source.marks.get(*used - 1).ok_or(UNEVEN)?;
+                    let output = &mut outputs[*used];
+                    (output.length, output.link) =
+                        (length, if marks & TrieStates::ALONE == 0 { link as u32 } else { 0 });
+                    (link, *used) = (*used, *used + 1);
+                }
+                targets[at] = C::new(targets[at].slot(fields), targets[at].row(fields, cpu), link, fields);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn write(
+        &self,
+        source: &Source,
+        cells: &mut [C],
+        children: &mut Level<C>,
+        used: &mut Used,
+        cpu: Cpu,
+    ) -> Result<(), Fault> {
+        let Extent { class_count, origin, fields, .. } = source.extent;
+        let slots: &[u32; BATCH] = source.slots.get(used.slots..).and_then(<[u32]>::first_chunk).ok_or(UNEVEN)?;
+        let (firsts, failures) =
+            (&mut children.firsts[children.len..][..BATCH], &mut children.failures[children.len..][..BATCH]);
+        let (mut sparse_count, mut child_count) = (0, 0);
+        for (((&place, &target), &class), &flags) in
+            self.places.iter().zip(&self.targets).zip(self.classes).zip(self.flags)
+        {
+            let (sparse, mut first) = (flags & TrieStates::SPARSE != 0, origin + slots[sparse_count % BATCH] as usize);
+            let mut cell = select_unpredictable(sparse, target.with_slot(first, fields), target);
+            if flags & TrieStates::FULL != 0 {
+                cell = C::new(origin + Packer::EMPTY_SLOT, used.rows, target.output(fields, cpu), fields);
+                (first, used.rows) = (used.rows * class_count, used.rows + 1);
+            }
+            cells[place as usize] = cell.with_class(class);
+            (firsts[child_count % BATCH], failures[child_count % BATCH]) = (first as u32, target);
+            sparse_count += usize::from(sparse);
+            child_count += usize::from(flags & (TrieStates::SPARSE | TrieStates::FULL) != 0);
+        }
+        (used.cells, used.slots, children.len) =
+            (used.cells + self.flags.len(), used.slots + sparse_count, children.len + child_count);
+        Ok(())
     }
 }

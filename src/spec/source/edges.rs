@@ -18,7 +18,8 @@ impl<'a> Edges<'a> {
     /// The entry to use and where it starts within the given one, unless it is blank.
     pub(super) fn entry<'t>(&mut self, given: &'t [u8], line: u32, set: &mut PatternSet) -> Option<(&'t [u8], usize)> {
         let (trimmed, start) = trimmed(given);
-        if trimmed.is_empty() || self.trim {
+        // A wide space alone is an entry of real dictionaries, so only ASCII makes a line blank.
+        if given.trim_ascii().is_empty() || self.trim {
             return (!trimmed.is_empty()).then_some((trimmed, start));
         }
         if trimmed.len() < given.len() && !std::mem::replace(&mut self.warned, true) {
