@@ -47,6 +47,11 @@ impl Settings {
 }
 
 fn main() -> Result<()> {
+    if let [_, mode, path, size] = &std::env::args().collect::<Vec<_>>()[..]
+        && mode == images::LOAD_ONCE
+    {
+        return images::load_once(path, size.parse()?);
+    }
     let mut arguments = std::env::args().skip(1);
     let mut settings = Settings { corpus: arguments.next().ok_or(USAGE)?.into(), ..Settings::default() };
     let mut parts = Vec::new();

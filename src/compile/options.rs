@@ -60,7 +60,7 @@ impl Default for Rules {
             shared_states: 1 << 16,
             dense_bytes: 2 << 20,
             sieve_density: 0.02,
-            piece_bits: 11.0,
+            piece_bits: 9.5,
             piece_quorum: 200,
         }
     }

@@ -19,7 +19,7 @@ const MAX_TRIALS: usize = 4096;
 /// A pattern whose own automaton has this many states more than its length would crowd out the others.
 const SPARE_STATES: usize = 1000;
 /// A piece of plain text this rare lets a sieve skip nearly all the text.
-const SIEVE_BITS: f64 = 18.0;
+const SIEVE_BITS: f64 = 16.0;
 
 #[derive(Debug)]
 pub(super) enum Share<'a> {
@@ -45,7 +45,11 @@ pub(super) type Plan<'a> = Vec<(Share<'a>, &'static str)>;
 pub(super) fn plan(items: Vec<Item>, goal: Goal, rules: Rules) -> Result<Plan, OverBudget> {
     let mut plan = Plan::new();
     let pool = set_literals_apart(items, rules, &mut plan);
-    let (shared, explosive) = fill_shared_automaton(pool, goal, rules);
+    let (mut shared, mut explosive) = fill_shared_automaton(pool, goal, rules);
+    // So many will get an automaton of pieces, which can serve the others too and spare a second walk.
+    if explosive.len() >= rules.piece_quorum.max(shared.len()) {
+        explosive.append(&mut shared);
+    }
     plan.push((Share::Automaton(shared), "together they make a small automaton"));
     share_out_explosive(explosive, rules, goal.budget, &mut plan)?;
     plan.retain(|(share, _)| share.items().next().is_some());
@@ -114,7 +118,7 @@ fn share_out_explosive<'a>(
     let mut anchored = Vec::new();
     for item in items {
         let anchors: Vec<_> = branches(&item).iter().map(|branch| chooser.choose(branch, item.alphabet())).collect();
-        budget = budget.less(anchors.iter().map(|anchor| 160 + 40 * anchor.tests.len() as u64).sum())?;
+        budget = budget.less(anchors.iter().map(|anchor| 320 + 40 * anchor.tests.len() as u64).sum())?;
         anchored.push(Anchored { item, anchors });
     }
     let rare = |entry: &Anchored, bits: f64| entry.anchors.iter().all(|anchor| anchor.rarity >= bits);
@@ -125,8 +129,10 @@ fn share_out_explosive<'a>(
     let (pieces, rest): (Vec<_>, Vec<_>) = anchored.into_iter().partition(by_piece);
 
     let (mut motifs, mut probed) = (Vec::new(), Vec::new());
+    // If the text is sliced for probes anyway, only DNA's many matches make a second slicing pay.
+    let only_motifs = rest.iter().all(|entry| probes::motif(&entry.item).is_some());
     for Anchored { item, .. } in rest {
-        match probes::motif(&item) {
+        match probes::motif(&item).filter(|_| only_motifs || item.alphabet() == Alphabet::Dna) {
             Some(sets) => motifs.push((item, sets)),
             None => probed.push(Anchored {
                 item,

@@ -232,13 +232,21 @@ impl Programs<'_> {
     pub(crate) const CLOSE: u8 = 4;
 }
 
-/// For each anchor, its program, and how many bytes of a match can come before it.
+/// For each anchor: its program, how many bytes of a match can come before it, and its guards.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"))]
 pub(crate) struct Anchors<'a> {
     pub(crate) programs: Column<'a>,
     pub(crate) least: Column<'a>,
     pub(crate) most: Column<'a>,
+    pub(crate) byte_sets: Bytes<'a>,
+    /// A guard is a set of which a match has a byte at some signed offset from the anchor's start.
+    pub(crate) guard_sets: Column<'a>,
+    pub(crate) guard_offsets: Bytes<'a>,
+}
+
+impl Anchors<'_> {
+    pub(crate) const GUARDS: usize = 4;
 }
 
 /// How an engine came to be.

@@ -7,18 +7,10 @@ use crate::image::{Fault, ensure};
 /// The most bytes that a condition looks at on either side: one character.
 pub(crate) const CONTEXT_BYTES: usize = 4;
 
-#[inline]
+/// Without branches, so that a loop of it becomes vector code.
+#[inline(always)]
 pub(crate) fn is_ascii_word(byte: u8) -> bool {
-    static WORD: [bool; 256] = {
-        let mut word = [false; 256];
-        let mut byte = 0u8;
-        while byte < 128 {
-            word[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-            byte += 1;
-        }
-        word
-    };
-    WORD[usize::from(byte)]
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
 }
 
 #[derive(Debug)]

@@ -11,12 +11,14 @@ use super::order;
 use crate::base::{Conditions, Key};
 
 /// With a match at most positions, a block's lists must share the second cache with the table.
-const DENSE_BLOCK: usize = 16 << 10;
+const DENSE_BLOCK: usize = 8 << 10;
+/// Counting keeps no lists, and a longer block spends less on the overlap of lanes.
+pub(crate) const COUNTING_BLOCK: usize = 32 << 10;
 /// A sieve leaves a few percent of a block, which must still be enough for lanes.
 const SPARSE_BLOCK: usize = 96 << 10;
 const MAX_BLOCK: usize = 4 << 20;
 /// So many times the longest match keeps the overlap of lanes a small part of the work.
-const REACHES_PER_BLOCK: usize = 64;
+const REACHES_PER_BLOCK: usize = 192;
 
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {

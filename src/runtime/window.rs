@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::context::CONTEXT_BYTES;
-use super::search::{Cursor, Listing, Scratch};
+use super::search::{COUNTING_BLOCK, Cursor, Listing, Scratch};
 use super::{Match, MatchKind, Matcher};
 use crate::base::{Conditions, utf8};
 
@@ -99,7 +99,7 @@ impl Matcher {
     /// The window, a block at a time.
     #[inline]
     pub(super) fn parts<'t>(&self, window: &Window<'t>) -> impl Iterator<Item = Window<'t>> {
-        let (Window { text, mut range, offset }, step) = (window.clone(), self.plan.block_bytes);
+        let (Window { text, mut range, offset }, step) = (window.clone(), self.plan.block_bytes.max(COUNTING_BLOCK));
         std::iter::from_fn(move || {
             let part = range.start..range.end.min(range.start + step);
             range.start = part.end;

@@ -60,7 +60,7 @@ fn grams_pass_wherever_a_window_stands() {
         let text: Vec<u8> = (0..size).map(|_| rng.u8(..)).collect();
         let windows: Vec<(u32, &[u8])> =
             (0..).zip(text.windows(length + stride - 1)).filter(|_| rng.u8(..9) == 0).collect();
-        let mut table = Grams::new(length, stride, 0xDF, 16);
+        let mut table = Grams::new(length, stride, 0xDF, 16, &mut crate::image::Allowance::new(u64::MAX)).unwrap();
         windows.iter().for_each(|window| table.insert(&window.1.to_ascii_uppercase()));
         let [found, twin] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu| {
             let mut found = vec![0; size + 8 + grams::SLACK];

@@ -85,8 +85,13 @@ pub(super) fn store(
     let table_bytes = 4 * graph.len() as u64 * (graph.class_count as u64 + 1);
     let dense = match layout {
         Layout::Auto => {
-            let narrow = graph.class_count <= NARROW_ROW_CLASSES && windows.is_empty();
-            table_bytes <= rules.dense_bytes * if narrow { 32 } else { 1 } && budget.allow(table_bytes).is_ok()
+            let most = match (windows.is_empty(), graph.class_count) {
+                // Behind a sieve the table is seldom used, so it is cold, and the smaller one misses less.
+                (false, _) => rules.dense_bytes / 8,
+                (true, ..=NARROW_ROW_CLASSES) => rules.dense_bytes * 32,
+                (true, _) => rules.dense_bytes,
+            };
+            table_bytes <= most && budget.allow(table_bytes).is_ok()
         }
         _ => layout == Layout::Dense,
     };

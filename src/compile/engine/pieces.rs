@@ -25,7 +25,7 @@ const SIEVE_LENGTH: usize = 10;
 pub(crate) struct Chooser {
     classes: Classes,
     most_words: usize,
-    /// So rare that all the pieces together are found at about one position in 256.
+    /// So rare that all the pieces together are found at about one position in 64.
     enough_bits: f64,
     /// The size in classes and the rarity of each set seen.
     known: FxHashMap<(ByteSet, Alphabet), (usize, f64)>,
@@ -36,13 +36,13 @@ impl Chooser {
         Self {
             classes: classes_of(sets),
             most_words: (WORDS_IN_ALL / patterns.max(1)).clamp(16, 512),
-            enough_bits: f64::from(patterns.max(256).ilog2() + 8),
+            enough_bits: f64::from(patterns.max(256).ilog2() + 6),
             known: FxHashMap::default(),
         }
     }
 
     pub(crate) fn choose(&mut self, branch: &Branch, alphabet: Alphabet) -> Anchor {
-        let mut best = (f64::MIN, &branch.runs[0], 0..1, 0.0);
+        let mut best = (f64::MIN, &branch.runs[0], 0..1);
         for run in &branch.runs {
             let facts: Vec<(usize, f64)> = run.sets.iter().map(|set| self.facts(set, alphabet)).collect();
             for start in 0..facts.len() {
@@ -56,11 +56,11 @@ impl Chooser {
                     let useful = bits.min(self.enough_bits + if free { 0.1 * bits } else { 0.0 });
                     let score =
                         useful - 0.3 * f64::from(words.ilog2() + (run.most_before - run.least_before + 1).ilog2());
-                    best = if score > best.0 { (score, run, start..end, bits) } else { best };
+                    best = if score > best.0 { (score, run, start..end) } else { best };
                 }
             }
         }
-        Anchor::new(best.1, &best.2.collect::<Vec<_>>(), best.3)
+        Anchor::new(best.1, &best.2.collect::<Vec<_>>(), |set| self.facts(set, alphabet).1)
     }
 
     fn facts(&mut self, set: &ByteSet, alphabet: Alphabet) -> (usize, f64) {

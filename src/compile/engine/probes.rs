@@ -10,7 +10,7 @@ use crate::image::payload::{Engine, Probes};
 use crate::spec::pattern::Alphabet;
 
 /// From here on, checking what passes costs less than another probe would.
-const ENOUGH_BITS: f64 = 14.0;
+const ENOUGH_BITS: f64 = 11.0;
 const MAX_PROBES: usize = 10;
 
 /// Outside DNA, a longer pattern is quicker found by its rarest few positions and a check.
@@ -47,7 +47,7 @@ pub(crate) fn choose(branch: &Branch, alphabet: Alphabet) -> Anchor {
             let score = (bits - wanted).min(0.0) - 0.1 * count as f64;
             if score > best.0 {
                 positions[..count].sort_unstable();
-                best = (score, Anchor::new(run, &positions[..count], bits));
+                best = (score, Anchor::new(run, &positions[..count], |set| frequencies.rarity(set)));
             }
         }
     }

@@ -8,12 +8,16 @@ use crate::spec::pattern::{Alphabet, Reading};
 
 /// So many of the shortest patterns may form a group of their own, so that they do not narrow everyone's window.
 const SHORT_GROUP: usize = 16;
+/// So many narrow windows would be found all over a text, so if nearly all of them can be wide, they are.
+const MANY: usize = 512;
+const WIDE: usize = 8;
 /// The most strings that the classes in one window may stand for.
 const MAX_SPELLINGS: usize = 16;
 /// Bytes of real text depend on their neighbours, so a window is less rare than its bytes suggest.
 const DEPENDENCE: f64 = 0.75;
 /// From this many bytes on, the patterns themselves say which bytes are common.
 const SAMPLE_BYTES: usize = 4096;
+const SAMPLE_WORDS: usize = 20_000;
 
 const EXACT: u8 = 0xFF;
 const CASELESS: u8 = 0xDF;
@@ -38,14 +42,29 @@ pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64
     });
 
     let widths = Widths::new(literals.words.iter().map(<[u8]>::len));
+    // Three bytes that many patterns have in a row, as "ing" or "php", are common in their texts too.
+    let triple = |bytes: &[u8]| bytes.iter().fold(0, |hash: u16, byte| hash.wrapping_mul(67) ^ u16::from(byte & mask));
+    let mut triples = vec![0u32; 1 << 16];
+    literals
+        .words
+        .iter()
+        .take(SAMPLE_WORDS)
+        .flat_map(|word| word.windows(3))
+        .for_each(|bytes| triples[usize::from(triple(bytes))] += 1);
     let rarest = |word: &[u8]| {
-        let (width, rarity_at) = (widths.of(word.len()), |at: usize| rarity[usize::from(word[at])]);
-        let mut bits: f64 = (0..width).map(rarity_at).sum();
+        let width = widths.of(word.len());
         // A window near the front keeps the region around it short.
-        (1..(word.len() - width + 1).min(64)).fold((0, bits), |best, start| {
-            bits += rarity_at(start + width - 1) - rarity_at(start - 1);
-            if bits > best.1 { (start, bits) } else { best }
-        })
+        let (mut bits, mut commonness) = ([0.0; 96], [0.0; 96]);
+        let word = &word[..word.len().min(bits.len() - 1)];
+        for at in 0..word.len() {
+            let times = word.get(at..at + 3).map_or(1, |bytes| triples[usize::from(triple(bytes))].max(1));
+            (bits[at + 1], commonness[at + 1]) =
+                (bits[at] + rarity[usize::from(word[at])], commonness[at] + f64::from(times.ilog2()));
+        }
+        let bits = |start: usize| bits[start + width] - bits[start];
+        let score = |start: usize| bits(start) - (commonness[start + width.saturating_sub(2)] - commonness[start]);
+        let start = (0..=word.len() - width).rev().max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
+        (start, bits(start))
     };
     let mut density = 0.0;
     let sparse = literals.words.iter().all(|word| {
@@ -118,26 +137,29 @@ pub(super) fn for_each_spelling(sets: &[ByteSet], mut visit: impl FnMut(&[u8])) 
     extend(sets, &mut Vec::new(), &mut visit);
 }
 
-/// The widths of the two groups.
-struct Widths {
-    short: usize,
-    long: usize,
-}
+/// The widths of the groups, rising. Each group is a pass over the text, so there are few.
+struct Widths(Vec<usize>);
 
 impl Widths {
     fn new(widest: impl Iterator<Item = usize>) -> Self {
         let mut counts = [0; Windows::MAX_WIDTH + 1];
         widest.for_each(|width| counts[width.min(Windows::MAX_WIDTH)] += 1);
-        let in_use = || (0..counts.len()).filter(|&width| counts[width] > 0);
-        let (short, total) = (in_use().next().unwrap_or(1), counts.iter().sum::<usize>());
-        let long = in_use().rfind(|&width| counts[..width].iter().sum::<usize>() <= SHORT_GROUP).unwrap_or(short);
-        // A second pass over the text pays only if the shortest would make the windows narrow.
-        let splits = short < 4 || (total > 2 * SHORT_GROUP && (short < 6 || long >= 2 * short));
-        Self { short, long: if splits { long } else { short } }
+        let (in_use, below) =
+            (|| (0..counts.len()).filter(|&width| counts[width] > 0), |width| counts[..width].iter().sum::<usize>());
+        let (short, total) = (in_use().next().unwrap_or(1), below(counts.len()));
+        let mut widths = vec![short];
+        let middle = in_use().rfind(|&width| below(width) <= SHORT_GROUP).unwrap_or(short);
+        if middle > short && (short < 4 || (total > 2 * SHORT_GROUP && (short < 6 || middle >= 2 * short))) {
+            widths.push(middle);
+        }
+        if middle < WIDE && total >= MANY && below(WIDE) <= total / 8 {
+            widths.push(WIDE);
+        }
+        Self(widths)
     }
 
     fn of(&self, widest: usize) -> usize {
-        if widest < self.long { self.short } else { self.long }
+        self.0.iter().copied().rfind(|&width| width <= widest).unwrap_or(widest)
     }
 }
 

@@ -12,7 +12,6 @@ use super::walker::{Hit, Walker};
 use super::{Block, Crowded, Span, Work};
 use crate::base::{Conditions, Key};
 use crate::runtime::buffer::Buffer;
-use crate::runtime::context::is_ascii_word;
 use crate::runtime::table::Weights;
 
 #[derive(Debug)]
@@ -128,9 +127,6 @@ impl Automaton {
         if self.forwards {
             work.hits.reverse();
             work.hits.iter_mut().for_each(|hit| hit.position = walked.range.end as u32 - 1 - hit.position);
-        } else if self.walker.outputs().every.has(Conditions::WORD) {
-            let before = |hit: &Hit| walked.text.get((hit.position as usize).wrapping_sub(1)).copied();
-            work.hits.retain_from(0, |hit| !is_ascii_word(before(hit).unwrap_or(0)));
         }
 
         let from = spans.len();

@@ -3,11 +3,13 @@
 use super::probes::Probes;
 use super::program::{Offsets, Programs};
 use super::walker::Walker;
-use super::{Block, Crowded, Span, Work};
-use crate::base::Conditions;
+use super::{Block, Crowded, Span, Work, byte_sets};
+use crate::base::{ByteSet, Conditions};
 use crate::image::{Allowance, Fault, ensure, payload};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::table::Tuning;
+
+const GUARDS: usize = payload::Anchors::GUARDS;
 
 #[derive(Clone, Copy, Debug)]
 struct Anchor {
@@ -17,6 +19,8 @@ struct Anchor {
     most: u32,
     /// Whether no other find can suggest the same start for the program.
     sole: bool,
+    guard_offsets: [i8; GUARDS],
+    guard_sets: [u32; GUARDS],
 }
 
 /// Where a program may match.
@@ -37,6 +41,7 @@ enum Finder {
 pub(crate) struct Checked {
     programs: Programs,
     anchors: Vec<Anchor>,
+    guard_sets: Vec<ByteSet>,
     finder: Finder,
     /// The most bytes before any anchor.
     lead: usize,
@@ -53,6 +58,11 @@ impl Checked {
     ) -> Result<Self, Fault> {
         let count = stored.programs.len();
         ensure(stored.least.len() == count && stored.most.len() == count, "anchors are out of shape")?;
+        let guard_sets = byte_sets(&stored.byte_sets, allowance)?;
+        let whole = [stored.guard_sets.len(), stored.guard_offsets.len()]
+            .iter()
+            .all(|&guards| guards as u64 == count as u64 * GUARDS as u64);
+        ensure(whole && stored.guard_sets.iter().all(|set| (set as usize) < guard_sets.len()), "a guard is missing")?;
         allowance.keep::<Anchor>(count)?;
         let mut anchors = Vec::with_capacity(count);
         for at in 0..count {
@@ -61,7 +71,9 @@ impl Checked {
                 (program as usize) < programs.len() && least <= most && (most as usize) < programs.reach(),
                 "an anchor is out of bounds",
             )?;
-            anchors.push(Anchor { program, least, most, sole: least == most });
+            let guard_offsets = std::array::from_fn(|guard| stored.guard_offsets[at * GUARDS + guard] as i8);
+            let guard_sets = std::array::from_fn(|guard| stored.guard_sets.get(at * GUARDS + guard));
+            anchors.push(Anchor { program, least, most, sole: least == most, guard_offsets, guard_sets });
         }
         ensure(anchors.is_sorted_by_key(|anchor| anchor.program), "anchors are out of order")?;
         for shared in anchors.chunk_by_mut(|a, b| a.program == b.program).filter(|run| run.len() > 1) {
@@ -78,7 +90,7 @@ impl Checked {
             }
         };
         let lead = anchors.iter().map(|anchor| anchor.most as usize).max().unwrap_or(0);
-        Ok(Self { conditions: programs.conditions, programs, anchors, finder, lead })
+        Ok(Self { conditions: programs.conditions, programs, anchors, guard_sets, finder, lead })
     }
 
     pub(super) fn reach(&self) -> usize {
@@ -140,7 +152,17 @@ struct Check<'a> {
 impl Check<'_> {
     #[inline]
     fn found(&mut self, anchor: usize, position: u32) -> Result<(), Crowded> {
-        let Anchor { program, least, most, sole } = self.engine.anchors[anchor];
+        let anchor = &self.engine.anchors[anchor];
+        let passes = |guard: usize| {
+            let byte = self.block.text.get((position as usize).wrapping_add_signed(anchor.guard_offsets[guard].into()));
+            byte.is_some_and(|&byte| self.engine.guard_sets[anchor.guard_sets[guard] as usize].contains(byte))
+        };
+        // All four at once, so that the one branch is nearly always the same.
+        if (0..GUARDS).fold(true, |all, guard| all & passes(guard)) { self.suggest(anchor, position) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn suggest(&mut self, &Anchor { program, least, most, sole, .. }: &Anchor, position: u32) -> Result<(), Crowded> {
         let Some(last) = position.checked_sub(least) else { return Ok(()) };
         let (first, last) = (
             position.saturating_sub(most).max(self.block.range.start as u32),

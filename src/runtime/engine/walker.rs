@@ -1,8 +1,10 @@
 //! A table, and the shortcuts that spare it parts of the text.
 
+use crate::base::Conditions;
 use crate::image::payload::Automaton;
 use crate::image::{Allowance, Fault};
 use crate::runtime::buffer::Buffer;
+use crate::runtime::context::is_ascii_word;
 use crate::runtime::kernel::squeeze::{self, Squeezer};
 use crate::runtime::kernel::{Cpu, bits, walk};
 use crate::runtime::sieve::{Patience, Region, Sieve};
@@ -42,6 +44,8 @@ enum Places<'a> {
 #[derive(Debug)]
 pub(super) struct Walker {
     table: Table,
+    /// Whether every match must start a word, so that most hits can be dropped unseen.
+    whole_words: bool,
     sieve: Option<Sieve>,
     sieve_patience: Patience,
     /// A byte that sends the automaton to its start, and so can part the pieces of a gathered text.
@@ -58,11 +62,15 @@ impl Walker {
         allowance: &mut Allowance,
     ) -> Result<Self, Fault> {
         let table = Table::load(stored, patterns, tuning, allowance)?;
+        let whole_words = table.outputs().every.has(Conditions::WORD);
+        // Narrowing must then leave each word byte beside its true neighbour.
+        let live = table.live() | (0..=255).filter(|&byte| whole_words && is_ascii_word(byte)).collect();
         Ok(Self {
+            whole_words,
             sieve: Sieve::load(&stored.windows, table.reach(), tuning.cpu, allowance)?,
             sieve_patience: Patience::default(),
-            barrier: (0..=255).find(|&byte| !table.live().contains(byte)),
-            squeezer: Squeezer::new(table.live()),
+            barrier: (0..=255).find(|&byte| !live.contains(byte)),
+            squeezer: Squeezer::new(live),
             squeeze_patience: Patience::default(),
             table,
         })
@@ -111,10 +119,10 @@ impl Walker {
             let outputs = work.outputs.spare(wanted);
             walk::record(&self.table, text, outputs);
             let room = hits.spare(wanted);
-            let cpu = self.table.cpu();
+            let (cpu, words) = (self.table.cpu(), self.whole_words.then_some(text));
             let count = match places {
-                Places::From(start) => compact(outputs, |at| origin as u32 + start + at as u32, room, cpu),
-                Places::Listed(places) => compact(outputs, |at| origin as u32 + places[at], room, cpu),
+                Places::From(start) => compact(outputs, words, |at| origin as u32 + start + at as u32, room, cpu),
+                Places::Listed(places) => compact(outputs, words, |at| origin as u32 + places[at], room, cpu),
             };
             hits.advance(count);
         });
@@ -196,14 +204,24 @@ fn gather<const TRACK: bool>(text: &[u8], wanted: usize, barrier: u8, work: &mut
     kept_wanted
 }
 
+/// With the text as `words`, it leaves out most positions that follow an ASCII word character.
 #[inline(always)]
-fn compact(outputs: &[u32], position: impl Fn(usize) -> u32, hits: &mut [Hit], cpu: Cpu) -> usize {
+fn compact(
+    outputs: &[u32],
+    words: Option<&[u8]>,
+    position: impl Fn(usize) -> u32,
+    hits: &mut [Hit],
+    cpu: Cpu,
+) -> usize {
     cpu.run(
         #[inline(always)]
         |cpu| {
             let mut count = 0;
             for (chunk, start) in outputs.chunks(64).zip((0..).step_by(64)) {
-                for at in bits::ones(bits::nonzero_words(chunk, cpu)) {
+                let inside_words = words
+                    .and_then(|text| text[start..].first_chunk::<64>())
+                    .map_or(0, |bytes| bits::nonzero_bytes(&bytes.map(|byte| u8::from(is_ascii_word(byte))), cpu) << 1);
+                for at in bits::ones(bits::nonzero_words(chunk, cpu) & !inside_words) {
                     hits[count] = Hit { position: position(start + at), output: chunk[at] };
                     count += 1;
                 }

@@ -31,6 +31,17 @@ pub(crate) fn nonzero_bytes(bytes: &[u8; 64], cpu: Cpu) -> u64 {
     }
 }
 
+/// Sixteen bytes, gathered in a register so that they take one store.
+#[inline(always)]
+pub(crate) fn collect(byte: impl Fn(usize) -> u8, cpu: Cpu) -> [u8; 16] {
+    match cpu {
+        // SAFETY: the CPU has the features.
+        #[cfg(target_arch = "x86_64")]
+        _ if cpu.is_wide() => unsafe { wide::collect(byte) },
+        _ => std::array::from_fn(byte),
+    }
+}
+
 /// Of at most 64 words.
 #[inline(always)]
 pub(crate) fn nonzero_words(words: &[u32], cpu: Cpu) -> u64 {
@@ -43,6 +54,21 @@ pub(crate) fn nonzero_words(words: &[u32], cpu: Cpu) -> u64 {
 #[cfg(target_arch = "x86_64")]
 mod wide {
     use std::arch::x86_64::*;
+
+    /// # Safety
+    /// The CPU has SSE4.1.
+    #[inline(always)]
+    pub(super) unsafe fn collect(byte: impl Fn(usize) -> u8) -> [u8; 16] {
+        // SAFETY: the caller vouches for the instruction.
+        unsafe {
+            let mut vector = _mm_setzero_si128();
+            macro_rules! insert {
+                ($($at:literal)*) => { $(vector = _mm_insert_epi8::<$at>(vector, byte($at).into());)* };
+            }
+            insert!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+            bytemuck::cast(vector)
+        }
+    }
 
     #[inline]
     #[target_feature(enable = "avx2")]

@@ -39,6 +39,20 @@ impl Cpu {
         job(Self::PORTABLE)
     }
 
+    /// Asks for a byte that will soon be needed. It may lie past the end.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, text: &[u8], at: usize) {
+        let address = text.as_ptr().wrapping_add(at);
+        match self {
+            // SAFETY: a prefetch reads nothing and cannot fault.
+            #[cfg(target_arch = "x86_64")]
+            Self { wide: true } => unsafe {
+                std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast())
+            },
+            _ => _ = address,
+        }
+    }
+
     /// A field of a word: `field` has its lowest bit's place in its low byte, and its width in the next.
     #[inline(always)]
     pub(crate) fn extract(self, word: u64, field: u64) -> u64 {

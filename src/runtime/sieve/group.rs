@@ -10,12 +10,14 @@ use crate::runtime::kernel::{Cpu, nibbles};
 
 /// The chance that a byte of the text has a given low nibble, if it is one that patterns have.
 const NIBBLE_CHANCE: f64 = 0.09;
-/// Text is more predictable than its letters are one at a time.
-const ENTROPY_DISCOUNT: f64 = 0.72;
+/// Text is more predictable than its letters are one at a time, and a large list has all its commonest grams.
+const ENTROPY_DISCOUNT: f64 = 0.85;
+const LARGE_LIST_DISCOUNT: f64 = 0.72;
+const LARGE_LIST: usize = 8192;
 
 /// Rough costs in cycles.
 const SHUFFLE_COST: f64 = 0.06;
-const PROBE_COST: f64 = 2.6;
+const PROBE_COST: f64 = 2.0;
 const CANDIDATE_COST: usize = 24;
 
 #[derive(Debug)]
@@ -121,9 +123,10 @@ impl Group {
 fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, Fault> {
     let (width, count) = (usize::from(stored.width), stored.before.len());
     let entropy = entropy(stored);
+    let discount = if count < LARGE_LIST { ENTROPY_DISCOUNT } else { LARGE_LIST_DISCOUNT };
     let gram_plans = (1..=8).chain([LONG_GRAM]).filter(|&length| length <= width).map(|length| {
         let stride = (width - length + 1).min(grams::MAX_STRIDE);
-        let passes = ((count * stride) as f64 / (entropy * ENTROPY_DISCOUNT * length as f64).exp2()).min(1.0);
+        let passes = ((count * stride) as f64 / (entropy * discount * length as f64).exp2()).min(1.0);
         ((PROBE_COST + passes * CANDIDATE_COST as f64) / stride as f64, length, stride)
     });
     let (gram_cost, length, stride) = gram_plans.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 1, 1));
@@ -150,8 +153,7 @@ fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, 
     // A sparser table is nearly free while it stays well inside the second cache.
     let grams = count * stride;
     let table_bits = bits_for(grams.saturating_mul(128)).min(18).max(bits_for(grams.saturating_mul(8))).min(28);
-    allowance.keep::<u8>(1 << table_bits)?;
-    let mut table = Grams::new(length, stride, stored.mask, table_bits);
+    let mut table = Grams::new(length, stride, stored.mask, table_bits, allowance)?;
     stored.bytes.chunks(width).for_each(|window| table.insert(window));
     Ok(Finder::Grams(table))
 }
