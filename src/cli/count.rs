@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::image::{Choice, CompileSpec, ImageArgs};
 use super::input::{Cutting, InputArgs, Jobs};
 use super::outcome::{Outcome, print};
-use super::{escape, progress, rows, workers};
+use super::{append, escape, progress, workers};
 use crate::runtime::Window;
 use crate::runtime::counter::Tally;
 use crate::{MatchKind, Matcher, Report};
@@ -75,7 +75,7 @@ impl Count {
         print(|out| {
             rows.into_iter().try_for_each(|(count, pattern)| {
                 row.clear();
-                rows::number(count, &mut row);
+                append::number(count, &mut row);
                 let text = matcher.pattern_text(pattern).filter(|_| self.by == By::Pattern);
                 for cell in std::iter::once(matcher.label_bytes(pattern)).chain(text) {
                     row.push(b'\t');

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-/// Whether bytes are printable ASCII with no backslash or quote, and so are the same in every format.
-#[inline]
-pub(super) fn is_plain(bytes: &[u8]) -> bool {
-    bytes.iter().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~') & (*byte != b'\\') & (*byte != b'"'))
+/// Whether a byte is written as it is in every format.
+#[inline(always)]
+pub(super) fn is_plain(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~') & (byte != b'\\') & (byte != b'"')
 }
 
 /// A cell of a row: `\\ \t \n \r`, and `\xNN` for each byte of another control character or of invalid UTF-8.
@@ -53,7 +53,7 @@ mod tests {
             super::cell(bytes, &mut cell);
             super::json(bytes, &mut json);
             assert_eq!((&cell[..], &json[..]), (in_cell.as_bytes(), in_json.as_bytes()));
-            assert!(!super::is_plain(bytes));
+            assert!(!bytes.iter().all(|&byte| super::is_plain(byte)));
         }
     }
 }

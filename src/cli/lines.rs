@@ -2,9 +2,9 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::append::number;
 use super::input::Piece;
 use super::outcome::Stop;
-use super::rows::number;
 use super::workers::Output;
 use crate::runtime::Window;
 use crate::{MatchKind, Matcher};

@@ -1,6 +1,7 @@
 //! The two programs. This module is public only so that their `main`s can reach it, and is no part of the library's
 //! interface.
 
+mod append;
 mod count;
 mod encode;
 mod escape;

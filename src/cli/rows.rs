@@ -5,12 +5,15 @@ use std::ops::ControlFlow;
 
 use clap::ValueEnum;
 
+use super::append::{self, Offsets};
 use super::escape;
 use super::input::Piece;
 use super::outcome::Stop;
 use super::workers::Output;
 use crate::runtime::Window;
 use crate::{CharOffsets, Match, MatchKind, Matcher, Report, Strand};
+
+const LEAD_PADDING: usize = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -33,20 +36,21 @@ pub(super) struct Rows<'m> {
 impl Rows<'_> {
     /// Says whether there was a match.
     pub(super) fn print(&self, piece: &Piece, window: &Window, output: &mut Output) -> Result<bool, Stop> {
-        let mut lead = Vec::new();
+        let (mut lead, mut numbers) = (Vec::new(), Offsets::default());
         let mut chars = CharOffsets::from_known(window.text, window.range.start, piece.chars);
         let mut resume = output.resume_for(piece);
         let outcome = self.matcher.scan_window(window, self.kind, &mut resume, |found| {
             if lead.is_empty() {
                 lead = self.lead(&piece.name);
+                lead.extend_from_slice(&[0; LEAD_PADDING]);
             }
             let offsets = [found.start(), found.end()];
             let offsets =
                 if self.in_chars { offsets.map(|offset| chars.of((offset - window.offset) as usize)) } else { offsets };
-            output.bytes.extend_from_slice(&lead);
+            append::prefix::<LEAD_PADDING>(&lead, lead.len() - LEAD_PADDING, &mut output.bytes);
             match self.format {
-                Format::Jsonl => self.json(&found, offsets, window, &mut output.bytes),
-                _ => self.cells(&found, offsets, window, &mut output.bytes),
+                Format::Jsonl => self.json(&found, offsets, window, &mut numbers, &mut output.bytes),
+                _ => self.cells(&found, offsets, window, &mut numbers, &mut output.bytes),
             }
             output.relieve().err().map_or(ControlFlow::Continue(()), ControlFlow::Break)
         });
@@ -68,38 +72,44 @@ impl Rows<'_> {
         lead
     }
 
-    #[inline]
-    fn cells(&self, found: &Match, [start, end]: [u64; 2], window: &Window, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn label(&self, found: &Match, escape: fn(&[u8], &mut Vec<u8>), out: &mut Vec<u8>) {
+        let (padded, length) = self.matcher.padded_label(found.pattern());
+        append::string(padded, length, escape, out);
+    }
+
+    #[inline(always)]
+    fn cells(&self, found: &Match, [start, end]: [u64; 2], window: &Window, numbers: &mut Offsets, out: &mut Vec<u8>) {
         if self.kind != MatchKind::Ends {
-            number(start, out);
+            numbers.append(start, out);
             out.push(b'\t');
         }
-        number(end, out);
+        numbers.append(end, out);
         if self.kind != MatchKind::Ends {
             out.push(b'\t');
-            string(self.matcher.label_bytes(found.pattern()), escape::cell, out);
+            self.label(found, escape::cell, out);
             out.push(b'\t');
             match self.format {
                 Format::Bed => out.extend_from_slice(&[b'0', b'\t', sign(found)]),
-                _ => string(window.text_of(found), escape::cell, out),
+                _ => append::string(padded_text(found, window), found.range().len(), escape::cell, out),
             }
         }
         out.push(b'\n');
     }
 
-    fn json(&self, found: &Match, [start, end]: [u64; 2], window: &Window, out: &mut Vec<u8>) {
+    fn json(&self, found: &Match, [start, end]: [u64; 2], window: &Window, numbers: &mut Offsets, out: &mut Vec<u8>) {
         if self.kind != MatchKind::Ends {
             out.extend_from_slice(b",\"start\":");
-            number(start, out);
+            numbers.append(start, out);
         }
         out.extend_from_slice(b",\"end\":");
-        number(end, out);
+        numbers.append(end, out);
         if self.kind != MatchKind::Ends {
             let text = window.text_of(found);
             out.extend_from_slice(b",\"label\":\"");
-            string(self.matcher.label_bytes(found.pattern()), escape::json, out);
+            self.label(found, escape::json, out);
             out.extend_from_slice(b"\",\"text\":\"");
-            string(text, escape::json, out);
+            append::string(padded_text(found, window), text.len(), escape::json, out);
             if !text.is_ascii() && str::from_utf8(text).is_err() {
                 out.extend_from_slice(b"\",\"hex\":\"");
                 text.iter().for_each(|byte| drop(write!(out, "{byte:02X}")));
@@ -107,7 +117,7 @@ impl Rows<'_> {
             out.push(b'"');
             if self.matcher.report() == Report::Patterns {
                 out.extend_from_slice(b",\"pattern\":");
-                number(found.pattern() as u64, out);
+                append::number(found.pattern() as u64, out);
             }
             if self.matcher.has_strands() {
                 out.extend_from_slice(b",\"strand\":\"");
@@ -118,16 +128,11 @@ impl Rows<'_> {
     }
 }
 
+#[inline(always)]
+fn padded_text<'t>(found: &Match, window: &Window<'t>) -> &'t [u8] {
+    &window.text[(found.start() - window.offset) as usize..]
+}
+
 fn sign(found: &Match) -> u8 {
     if found.strand() == Strand::Forward { b'+' } else { b'-' }
-}
-
-#[inline]
-pub(super) fn number(number: u64, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-}
-
-#[inline]
-fn string(bytes: &[u8], escape: fn(&[u8], &mut Vec<u8>), out: &mut Vec<u8>) {
-    if escape::is_plain(bytes) { out.extend_from_slice(bytes) } else { escape(bytes, out) }
 }

@@ -33,7 +33,7 @@ pub(crate) fn blame(set: &PatternSet, items: &[Item], goal: Goal) -> String {
         sized.retain(|entry| entry.0.is_none());
     }
 
-    let mut text = format!("of the {} patterns, these take the most on their own:", set.len());
+    let mut text = "these patterns take the most on their own:".to_owned();
     for &(states, pattern) in sized.iter().take(NAMED) {
         let label: String = String::from_utf8_lossy(set.label(pattern as usize))
             .chars()

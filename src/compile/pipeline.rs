@@ -120,7 +120,8 @@ impl Automaton {
             passes.push(pass("simulation quotient", nfa.size()));
         }
         let classes = Classes::new(&nfa.set_uses());
-        let levels = determinize::build(&nfa, &classes, goal.budget)?;
+        let levels =
+            determinize::build(&nfa, &classes, items.iter().map(Item::length).max().unwrap_or(0), goal.budget)?;
         drop(nfa);
 
         let direct = levels.is_generalized_string();

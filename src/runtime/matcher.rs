@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::context::Unfinished;
 use super::engine::Span;
-use super::names::Names;
+use super::names::{self, Names};
 use super::search::{Cursor, Listing, Plan, Scratch};
 use super::{Counter, Loader, Match, MatchKind, NeedsStarts, Replacer, Stream, Window};
 use crate::base::Report;
@@ -66,6 +66,11 @@ impl Matcher {
     /// A pattern's label, exactly. Empty if the image has no such label.
     #[inline]
     pub fn label_bytes(&self, pattern: usize) -> &[u8] {
+        names::exact(self.padded_label(pattern))
+    }
+
+    #[inline]
+    pub(crate) fn padded_label(&self, pattern: usize) -> names::Padded<'_> {
         self.names.label(pattern).unwrap_or_default()
     }
 

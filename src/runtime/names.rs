@@ -4,6 +4,13 @@ use crate::image::Pages;
 use crate::image::payload::{self, Payload};
 use crate::image::{Allowance, Fault, ensure};
 
+/// Bytes that start with a string, and its length. What follows lets a short one be copied at a fixed size.
+pub(crate) type Padded<'a> = (&'a [u8], usize);
+
+pub(crate) fn exact((padded, length): Padded<'_>) -> &[u8] {
+    &padded[..length]
+}
+
 #[derive(Debug)]
 struct Strings {
     bytes: Pages<u8>,
@@ -20,9 +27,9 @@ impl Strings {
     }
 
     #[inline]
-    fn get(&self, index: usize) -> Option<&[u8]> {
+    fn get(&self, index: usize) -> Option<Padded<'_>> {
         let bounds = self.bounds.get(index..)?.first_chunk::<2>()?;
-        Some(&self.bytes[bounds[0] as usize..bounds[1] as usize])
+        Some((&self.bytes[bounds[0] as usize..], (bounds[1] - bounds[0]) as usize))
     }
 }
 
@@ -44,7 +51,7 @@ impl SharedStrings {
     }
 
     #[inline]
-    fn get(&self, pattern: usize) -> Option<&[u8]> {
+    fn get(&self, pattern: usize) -> Option<Padded<'_>> {
         self.strings.get(self.choices.get(pattern)?.checked_sub(1)? as usize)
     }
 }
@@ -68,15 +75,15 @@ impl Names {
 
     #[inline]
     pub(crate) fn text(&self, pattern: usize) -> Option<&[u8]> {
-        self.texts.get(pattern)
+        self.texts.get(pattern).map(exact)
     }
 
     #[inline]
-    pub(crate) fn label(&self, pattern: usize) -> Option<&[u8]> {
+    pub(crate) fn label(&self, pattern: usize) -> Option<Padded<'_>> {
         self.labels.get(pattern).or_else(|| self.texts.get(pattern))
     }
 
     pub(crate) fn replacement(&self, pattern: usize) -> Option<&[u8]> {
-        self.replacements.get(pattern)
+        self.replacements.get(pattern).map(exact)
     }
 }

@@ -34,7 +34,19 @@ impl Levels {
     }
 }
 
-pub(crate) fn build(nfa: &Nfa, classes: &Classes, budget: Budget) -> Result<Levels, OverBudget> {
+/// Subsets are slow to make, and filling a large budget with them would take minutes. So when one level has more nodes
+/// than the patterns have states, its growth is carried forward, and a build that is bound to end far over the budget ends now.
+fn foresee(level: usize, next_level: usize, levels_left: usize, nfa: &Nfa, budget: Budget) -> Result<(), OverBudget> {
+    const TELLING_NODES: usize = 50_000;
+    const HORIZON: usize = 12;
+    /// A quarter of what a node takes, to err on the side of trying.
+    const NODE_BYTES: f64 = 64.0;
+    let foreseen = next_level as f64 * (next_level as f64 / level as f64).powi(levels_left.min(HORIZON) as i32);
+    if next_level > nfa.states.len().max(TELLING_NODES) { budget.allow((foreseen * NODE_BYTES) as u64) } else { Ok(()) }
+}
+
+/// `longest` is the length of the longest match.
+pub(crate) fn build(nfa: &Nfa, classes: &Classes, longest: usize, budget: Budget) -> Result<Levels, OverBudget> {
     let budget = budget.less(nfa.bytes())?;
     let classes_of: Vec<Vec<u8>> = nfa.sets.iter().map(|set| classes.within(set).iter().collect()).collect();
     let mut levels = Levels::default();
@@ -76,6 +88,7 @@ pub(crate) fn build(nfa: &Nfa, classes: &Classes, budget: Budget) -> Result<Leve
         if children.values.is_empty() {
             return Ok(levels);
         }
+        foresee(level.len(), children.values.len(), longest.saturating_sub(levels.depth + 1), nfa, budget)?;
         (level, level_bytes) = (children.values, child_bytes / 2);
         levels.depth += 1;
     }
