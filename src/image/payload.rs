@@ -88,7 +88,7 @@ pub(crate) enum Engine<'a> {
         forwards: bool,
         /// Pairs of a character and the one that stands for it before the automaton reads.
         folds: Column<'a>,
-        automaton: Automaton<'a>,
+        automaton: Box<Automaton<'a>>,
     },
     /// Patterns of one length, each found by a probe at every one of its offsets.
     Motifs { keys: Keys<'a>, probes: Probes<'a> },

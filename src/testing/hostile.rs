@@ -126,8 +126,8 @@ mod tests {
     /// Each file in `tests/finds/TARGET` once made that fuzz target fail.
     #[test]
     fn what_the_fuzzers_found_stays_mended() {
-        let targets: [(&str, fn(&[u8])); 3] = [
-            ("source", check_source),
+        let targets = [
+("source", check_source as fn(&[u8])),
             ("engines", crate::testing::check_generated_case),
             ("loader", |bytes| _ = check_payload(bytes)),
         ];

@@ -71,7 +71,7 @@ pub(crate) fn build(
     let direct = automaton.origin == Origin::Direct;
     let stored = store(&mut automaton, windows, layout, compiler.rules, budget)?;
     let note = Note { passes: automaton.passes, depths, direct, ..Note::default() };
-    Ok((Engine::Automaton { forwards: goal.forwards, folds, automaton: stored }, note))
+    Ok((Engine::Automaton { forwards: goal.forwards, folds, automaton: Box::new(stored) }, note))
 }
 
 pub(super) fn store(
