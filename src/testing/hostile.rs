@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn what_the_fuzzers_found_stays_mended() {
         let targets = [
-("source", check_source as fn(&[u8])),
+            ("source", check_source as fn(&[u8])),
             ("engines", crate::testing::check_generated_case),
             ("loader", |bytes| _ = check_payload(bytes)),
         ];

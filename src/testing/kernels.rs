@@ -2,7 +2,8 @@
 
 use crate::base::ByteSet;
 use crate::runtime::kernel::grams::{self, Grams};
-use crate::runtime::kernel::squeeze::{self, Squeezer};
+use crate::runtime::kernel::live::{Live, Runs};
+use crate::runtime::kernel::squeeze;
 use crate::runtime::kernel::{Cpu, bits, nibbles};
 
 fn for_each_text(mut check: impl FnMut(&[u8], Cpu, &mut fastrand::Rng)) {
@@ -18,10 +19,25 @@ fn squeezing_keeps_live_bytes_and_the_byte_after_each() {
     for_each_text(|text, cpu, rng| {
         let live: ByteSet = (0..=255).filter(|_| rng.bool()).collect();
         let (mut kept, mut places) = (vec![0; text.len() + squeeze::SLACK], vec![0; text.len() + squeeze::SLACK]);
-        let count = Squeezer::new(live).squeeze::<true>(text, &mut kept, &mut places, cpu);
+        let count = Live::new(live, 1).squeeze::<true>(text, &mut kept, &mut places, cpu);
         let stays =
             (0..text.len()).filter(|&at| text[at.saturating_sub(1)..=at].iter().any(|&byte| live.contains(byte)));
         assert!(stays.map(|at| (text[at], at as u32)).eq(kept.into_iter().zip(places).take(count)));
+    });
+}
+
+#[test]
+fn runs_are_the_long_enough_stretches_of_live_bytes() {
+    for_each_text(|text, cpu, rng| {
+        let mut rng = fastrand::Rng::with_seed(text.iter().fold(rng.u64(..), |seed, &byte| seed ^ u64::from(byte)));
+        let (dead, most) = (rng.u8(..30), 1 << rng.usize(..8));
+        let (live, least) = ((0..=255).filter(|_| rng.u8(..) >= dead).collect::<ByteSet>(), rng.usize(1..=most));
+        let place = |run: &[u8]| run.as_ptr().addr() - text.as_ptr().addr();
+        let expected = text.split(|&byte| !live.contains(byte)).filter(|run| run.len() >= least.min(16));
+        match Live::new(live, least).runs(text, cpu) {
+            Some(runs) => assert!(runs.eq(expected.map(|run| place(run)..place(run) + run.len()))),
+            None => assert!(text.len() >= Runs::TOO_LONG),
+        }
     });
 }
 
@@ -37,7 +53,7 @@ fn nibbles_pass_where_one_bucket_allows_them_all() {
             (0..).zip(text.windows(tables.len())).filter(|window| passes(window.1)).map(|window| window.0).collect();
         let room = rng.usize(..=text.len());
         let mut found = vec![0; room + nibbles::SLACK];
-        let count = nibbles::find(&tables, text, &mut found, cpu);
+        let count = nibbles::Nibbles::new(tables.clone()).find(text, &mut found, cpu);
         assert_eq!(count.map(|count| &found[..count]), (expected.len() <= room).then_some(&expected[..]));
     });
 }
@@ -60,7 +76,8 @@ fn grams_pass_wherever_a_window_stands() {
         let text: Vec<u8> = (0..size).map(|_| rng.u8(..)).collect();
         let windows: Vec<(u32, &[u8])> =
             (0..).zip(text.windows(length + stride - 1)).filter(|_| rng.u8(..9) == 0).collect();
-        let mut table = Grams::new(length, stride, 0xDF, 16, &mut crate::image::Allowance::new(u64::MAX)).unwrap();
+        let mut table =
+            Grams::new(length, stride, 0xDF, rng.u32(8..=16), &mut crate::image::Allowance::new(u64::MAX)).unwrap();
         windows.iter().for_each(|window| table.insert(&window.1.to_ascii_uppercase()));
         let [found, twin] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu| {
             let mut found = vec![0; size + 8 + grams::SLACK];

@@ -5,13 +5,18 @@ use crate::image::payload::Automaton;
 use crate::image::{Allowance, Fault};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::context::is_ascii_word;
-use crate::runtime::kernel::squeeze::{self, Squeezer};
+use crate::runtime::kernel::squeeze;
+use crate::runtime::kernel::walk::Route;
 use crate::runtime::kernel::{Cpu, bits, walk};
 use crate::runtime::sieve::{Patience, Region, Sieve};
 use crate::runtime::table::{Outputs, Table, Tuning, Weights};
 
 /// Less than this is walked where it lies: copying it would not buy lanes.
 const MIN_GATHER: usize = 400;
+/// Runs of so many letters are rare enough that a short text is searched for them before it is sifted.
+const RARE_RUN: usize = 8;
+/// Runs with fewer places for a match to start are walked sooner than their text is sifted.
+const MIN_SIFT: u32 = 16;
 
 /// A position where something matches, and the list of what.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,7 +55,6 @@ pub(super) struct Walker {
     sieve_patience: Patience,
     /// A byte that sends the automaton to its start, and so can part the pieces of a gathered text.
     barrier: Option<u8>,
-    squeezer: Squeezer,
     squeeze_patience: Patience,
 }
 
@@ -62,15 +66,11 @@ impl Walker {
         allowance: &mut Allowance,
     ) -> Result<Self, Fault> {
         let table = Table::load(stored, patterns, tuning, allowance)?;
-        let whole_words = table.outputs().every.has(Conditions::WORD);
-        // Narrowing must then leave each word byte beside its true neighbour.
-        let live = table.live() | (0..=255).filter(|&byte| whole_words && is_ascii_word(byte)).collect();
         Ok(Self {
-            whole_words,
+            whole_words: table.outputs().every.has(Conditions::WORD),
             sieve: Sieve::load(&stored.windows, table.reach(), tuning.cpu, allowance)?,
             sieve_patience: Patience::default(),
-            barrier: (0..=255).find(|&byte| !live.contains(byte)),
-            squeezer: Squeezer::new(live),
+            barrier: (0..=255).find(|&byte| !table.live().contains(byte)),
             squeeze_patience: Patience::default(),
             table,
         })
@@ -94,19 +94,19 @@ impl Walker {
     #[inline]
     pub(super) fn count(&self, text: &[u8], wanted: usize, work: &mut Work) -> u64 {
         let mut total = 0;
-        self.narrow::<false>(text, wanted, &mut work.narrowed, |text, wanted, _| {
+        self.narrow::<false>(text, wanted, &mut work.narrowed, |route, _| {
             total += match self.outputs().weights() {
-                Weights::Small(weights) => walk::sum(&self.table, text, wanted, weights),
-                Weights::Large(weights) => walk::sum(&self.table, text, wanted, weights),
+                Weights::Small(weights) => walk::sum(&self.table, route, weights),
+                Weights::Large(weights) => walk::sum(&self.table, route, weights),
             };
         });
         total
     }
 
     pub(super) fn tally(&self, text: &[u8], wanted: usize, work: &mut Work, visits: &mut [u64]) {
-        self.narrow::<false>(text, wanted, &mut work.narrowed, |text, wanted, _| {
-            let outputs = work.outputs.spare(wanted);
-            walk::record(&self.table, text, outputs);
+        self.narrow::<false>(text, wanted, &mut work.narrowed, |route, _| {
+            let outputs = work.outputs.spare(route.wanted);
+            walk::record(&self.table, route, outputs);
             outputs.iter().for_each(|&output| visits[output as usize] += 1);
         });
     }
@@ -115,11 +115,11 @@ impl Walker {
     #[inline]
     pub(super) fn hits(&self, text: &[u8], wanted: usize, origin: usize, work: &mut Work, hits: &mut Buffer<Hit>) {
         hits.clear();
-        self.narrow::<true>(text, wanted, &mut work.narrowed, |text, wanted, places| {
-            let outputs = work.outputs.spare(wanted);
-            walk::record(&self.table, text, outputs);
-            let room = hits.spare(wanted);
-            let (cpu, words) = (self.table.cpu(), self.whole_words.then_some(text));
+        self.narrow::<true>(text, wanted, &mut work.narrowed, |route, places| {
+            let outputs = work.outputs.spare(route.wanted);
+            walk::record(&self.table, route, outputs);
+            let room = hits.spare(route.wanted);
+            let (cpu, words) = (self.table.cpu(), self.whole_words.then_some(route.text));
             let count = match places {
                 Places::From(start) => compact(outputs, words, |at| origin as u32 + start + at as u32, room, cpu),
                 Places::Listed(places) => compact(outputs, words, |at| origin as u32 + places[at], room, cpu),
@@ -135,10 +135,20 @@ impl Walker {
         text: &[u8],
         wanted: usize,
         work: &mut Narrowed,
-        mut pass: impl FnMut(&[u8], usize, Places),
+        mut pass: impl FnMut(Route, Places),
     ) {
         let text = &text[..text.len().min(wanted + self.reach() - 1)];
         let long = wanted >= MIN_GATHER;
+        if self.sieve.is_none() || self.outputs().shortest >= RARE_RUN {
+            match self.table.live().runs(text, self.table.cpu()) {
+                Some(runs) if runs.is_empty() => return,
+                Some(runs) if self.sieve.is_none() || runs.starts() < MIN_SIFT => {
+                    return pass(Route { text, wanted, runs: Some(runs) }, Places::From(0));
+                }
+                _ => {}
+            }
+        }
+        let mut pass = |text: &[u8], wanted, places: Places| pass(Route { text, wanted, runs: None }, places);
         let sifted = self.sieve.as_ref().and_then(|sieve| {
             let mut sift = || sieve.regions(text, &mut work.candidates, &mut work.regions);
             if long { self.sieve_patience.attempt(sift) } else { sift() }
@@ -167,7 +177,8 @@ impl Walker {
         work.places.clear();
         let room = wanted + squeeze::SLACK;
         let places = work.places.spare(if TRACK { room } else { 0 });
-        let count = self.squeezer.squeeze::<TRACK>(&text[..wanted], work.kept.spare(room), places, self.table.cpu());
+        let count =
+            self.table.live().squeeze::<TRACK>(&text[..wanted], work.kept.spare(room), places, self.table.cpu());
         work.kept.advance(count);
         work.kept.extend_from_slice(&text[wanted..]);
         work.places.advance(if TRACK { count } else { 0 });

@@ -31,6 +31,32 @@ pub(crate) fn nonzero_bytes(bytes: &[u8; 64], cpu: Cpu) -> u64 {
     }
 }
 
+pub(crate) const LIST_SLACK: usize = 4;
+
+/// Lists the places of the bytes that are not zero, and counts them. `places` is `LIST_SLACK` longer than `bytes`.
+///
+/// It writes a few places for each mask whether or not it has so many, since a loop would miss a branch at its end.
+#[inline(always)]
+pub(crate) fn list_nonzero(bytes: &[u8], places: &mut [u16], cpu: Cpu) -> usize {
+    let mut count = 0;
+    for (bytes, first) in bytes.as_chunks().0.iter().zip((0u16..).step_by(64)) {
+        let mut mask = nonzero_bytes(bytes, cpu);
+        let (mut at, end) = (count, count + mask.count_ones() as usize);
+        loop {
+            for place in &mut places[at..at + LIST_SLACK] {
+                *place = first + mask.trailing_zeros() as u16;
+                mask &= mask.wrapping_sub(1);
+            }
+            at += LIST_SLACK;
+            if mask == 0 {
+                break;
+            }
+        }
+        count = end;
+    }
+    count
+}
+
 /// Sixteen bytes, gathered in a register so that they take one store.
 #[inline(always)]
 pub(crate) fn collect(byte: impl Fn(usize) -> u8, cpu: Cpu) -> [u8; 16] {

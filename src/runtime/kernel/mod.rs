@@ -3,6 +3,7 @@
 pub(crate) mod bits;
 mod cpu;
 pub(crate) mod grams;
+pub(crate) mod live;
 pub(crate) mod nibbles;
 pub(crate) mod squeeze;
 pub(crate) mod walk;

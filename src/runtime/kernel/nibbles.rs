@@ -10,39 +10,52 @@ pub(crate) const MAX_OFFSETS: usize = 6;
 /// The kernel may write this many positions before it looks at its room again.
 pub(crate) const SLACK: usize = 64;
 
-/// Writes the positions at which some bucket passes every table, and counts them. `None` if they outgrow `found`.
-pub(crate) fn find(tables: &[[u8; 16]], text: &[u8], found: &mut [u32], cpu: Cpu) -> Option<usize> {
-    let room = found.len() - SLACK;
-    let (done, mut count) = match cpu {
-        // SAFETY: the CPU has the features.
-        #[cfg(target_arch = "x86_64")]
-        _ if cpu.is_wide() => unsafe {
-            match tables.len() {
-                1 => wide::find::<1>(tables, text, found),
-                2 => wide::find::<2>(tables, text, found),
-                3 => wide::find::<3>(tables, text, found),
-                4 => wide::find::<4>(tables, text, found),
-                5 => wide::find::<5>(tables, text, found),
-                _ => wide::find::<MAX_OFFSETS>(tables, text, found),
-            }
-        },
-        _ => (0, 0),
-    };
-    // Byte `i` of `passing` holds the buckets that passed the first `i + 1` tables, ending here.
-    let columns: [u64; 16] =
-        std::array::from_fn(|nibble| tables.iter().rfold(0, |column, table| column << 8 | u64::from(table[nibble])));
-    let (last, mut passing) = (tables.len() - 1, 0u64);
-    for (position, byte) in text.iter().enumerate().skip(done) {
-        passing = (passing << 8 | 0xFF) & columns[usize::from(byte & 15)];
-        if passing >> (8 * last) != 0 {
-            if count >= room {
-                return None;
-            }
-            found[count] = (position - last) as u32;
-            count += 1;
-        }
+#[derive(Debug)]
+pub(crate) struct Nibbles {
+    tables: Vec<[u8; 16]>,
+    /// For each nibble, a byte from each table.
+    columns: [u64; 16],
+}
+
+impl Nibbles {
+    pub(crate) fn new(tables: Vec<[u8; 16]>) -> Self {
+        let column = |nibble| tables.iter().rfold(0, |column, table: &[u8; 16]| column << 8 | u64::from(table[nibble]));
+        Self { columns: std::array::from_fn(column), tables }
     }
-    (count <= room).then_some(count)
+
+    /// Writes the positions at which some bucket passes every table, and counts them. `None` if they outgrow `found`.
+    pub(crate) fn find(&self, text: &[u8], found: &mut [u32], cpu: Cpu) -> Option<usize> {
+        let Self { tables, columns } = self;
+        let room = found.len() - SLACK;
+        let (done, mut count) = match cpu {
+            // SAFETY: the CPU has the features.
+            #[cfg(target_arch = "x86_64")]
+            _ if cpu.is_wide() && text.len() > 64 => unsafe {
+                match tables.len() {
+                    1 => wide::find::<1>(tables, text, found),
+                    2 => wide::find::<2>(tables, text, found),
+                    3 => wide::find::<3>(tables, text, found),
+                    4 => wide::find::<4>(tables, text, found),
+                    5 => wide::find::<5>(tables, text, found),
+                    _ => wide::find::<MAX_OFFSETS>(tables, text, found),
+                }
+            },
+            _ => (0, 0),
+        };
+        // Byte `i` of `passing` holds the buckets that passed the first `i + 1` tables, ending here.
+        let (last, mut passing) = (tables.len() - 1, 0u64);
+        for (position, byte) in text.iter().enumerate().skip(done) {
+            passing = (passing << 8 | 0xFF) & columns[usize::from(byte & 15)];
+            if passing >> (8 * last) != 0 {
+                if count >= room {
+                    return None;
+                }
+                found[count] = (position - last) as u32;
+                count += 1;
+            }
+        }
+        (count <= room).then_some(count)
+    }
 }
 
 #[cfg(target_arch = "x86_64")]

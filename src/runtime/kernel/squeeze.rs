@@ -1,21 +1,12 @@
 //! Shortens each run of bytes that no pattern holds to its first byte, so that the automaton has less to walk.
 
 use super::Cpu;
-use crate::base::ByteSet;
+use super::live::Live;
 
 /// The kernel writes whole vectors, so its output needs this much room past what it keeps.
 pub(crate) const SLACK: usize = 8;
 
-#[derive(Debug)]
-pub(crate) struct Squeezer {
-    live: ByteSet,
-}
-
-impl Squeezer {
-    pub(crate) fn new(live: ByteSet) -> Self {
-        Self { live }
-    }
-
+impl Live {
     /// Copies the bytes that stay to `kept`, with `TRACK` their positions to `places`, and says how many they are.
     pub(crate) fn squeeze<const TRACK: bool>(
         &self,
@@ -28,12 +19,12 @@ impl Squeezer {
         let (done, mut count) = match cpu {
             // SAFETY: the CPU has the features, and the room was just checked.
             #[cfg(target_arch = "x86_64")]
-            _ if cpu.is_wide() => unsafe { wide::squeeze::<TRACK>(&self.live, text, kept, places) },
+            _ if cpu.is_wide() => unsafe { wide::squeeze::<TRACK>(self, text, kept, places) },
             _ => (0, 0),
         };
-        let mut after_live = done > 0 && self.live.contains(text[done - 1]);
+        let mut after_live = done > 0 && self.contains(text[done - 1]);
         for (position, &byte) in text.iter().enumerate().skip(done) {
-            let live = self.live.contains(byte);
+            let live = self.contains(byte);
             kept[count] = byte;
             if TRACK {
                 places[count] = position as u32;
@@ -49,7 +40,7 @@ impl Squeezer {
 mod wide {
     use std::arch::x86_64::*;
 
-    use crate::base::ByteSet;
+    use super::Live;
 
     /// For each mask of 8 bits, the places of its set bits, a byte each.
     static PICKS: [u64; 256] = {
@@ -68,29 +59,16 @@ mod wide {
     /// `kept`, and with `TRACK` `places`, are `SLACK` longer than `text`.
     #[target_feature(enable = "avx2,popcnt")]
     pub(super) unsafe fn squeeze<const TRACK: bool>(
-        live: &ByteSet,
+        live: &Live,
         text: &[u8],
         kept: &mut [u8],
         places: &mut [u32],
     ) -> (usize, usize) {
-        // For each half of the bytes and each low nibble, a bit for each high nibble that is live.
-        let mut rows = [[0u8; 16]; 2];
-        live.iter().for_each(|byte| rows[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
-        let [ascii, upper] = rows.map(|row| _mm256_broadcastsi128_si256(bytemuck::cast(row)));
-        let bit_of_nibble = _mm256_set1_epi64x(0x8040_2010_0804_0201u64 as i64);
-
         let (vectors, _) = text.as_chunks::<32>();
         let (mut count, mut carry) = (0, 0);
         let mut origin = _mm256_setzero_si256();
         for vector in vectors {
-            let bytes: __m256i = bytemuck::cast(*vector);
-            let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
-            let row = _mm256_or_si256(_mm256_shuffle_epi8(ascii, bytes), _mm256_shuffle_epi8(upper, flipped));
-            let bit = _mm256_shuffle_epi8(
-                bit_of_nibble,
-                _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(7)),
-            );
-            let live = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(row, bit), bit)) as u32;
+            let live = live.among(bytemuck::cast(*vector));
             let stay = live | live << 1 | carry;
             carry = live >> 31;
             for (eight, mask) in vector.as_chunks::<8>().0.iter().zip(stay.to_le_bytes()) {

@@ -7,6 +7,7 @@
 use std::hint::select_unpredictable;
 
 use super::Cpu;
+use super::live::Runs;
 use crate::runtime::table::{Cell, Dense, Fields, OneHop, Rows, Table};
 
 /// Enough loads in flight to cover the last cache's latency; more gained nothing.
@@ -15,15 +16,30 @@ const LANES: usize = 12;
 /// Below this many bytes a lane, a plain walk is done before lanes are set up.
 const MIN_STRETCH: usize = 12;
 
-/// Adds up the weights of the outputs at the first `wanted` positions.
-pub(crate) fn sum<W: Copy + Into<u64>>(table: &Table, text: &[u8], wanted: usize, weights: &[W]) -> u64 {
-    assert!(weights.len() >= table.output_count());
-    walk(table, text, wanted, Sum { weights, total: 0 }).total
+/// What to walk.
+#[derive(Clone, Copy)]
+pub(crate) struct Route<'a> {
+    pub(crate) text: &'a [u8],
+    /// How many of the first positions matter. The others are their context.
+    pub(crate) wanted: usize,
+    /// If they are known, only these are walked.
+    pub(crate) runs: Option<Runs>,
 }
 
-/// Writes the output at each of the first `outputs.len()` positions.
-pub(crate) fn record(table: &Table, text: &[u8], outputs: &mut [u32]) {
-    walk(table, text, outputs.len(), Record(outputs));
+/// Adds up the weights of the outputs at the wanted positions.
+#[inline]
+pub(crate) fn sum<W: Copy + Into<u64>>(table: &Table, route: Route, weights: &[W]) -> u64 {
+    assert!(weights.len() >= table.output_count());
+    walk(table, route, Sum { weights, total: 0 }).total
+}
+
+/// Writes the output at each wanted position.
+pub(crate) fn record(table: &Table, route: Route, outputs: &mut [u32]) {
+    assert!(outputs.len() == route.wanted);
+    if route.runs.is_some() {
+        outputs.fill(0);
+    }
+    walk(table, route, Record(outputs));
 }
 
 trait Sink {
@@ -50,7 +66,7 @@ struct Record<'a>(&'a mut [u32]);
 impl Sink for Record<'_> {
     #[inline(always)]
     unsafe fn take(&mut self, position: usize, output: usize) {
-        // SAFETY: `record` wants as many positions as the slice has.
+        // SAFETY: `record` checked that the slice has all the wanted positions.
         unsafe { *self.0.get_unchecked_mut(position) = output as u32 };
     }
 }
@@ -127,18 +143,32 @@ impl<C: Cell> Steps for HopSteps<'_, C> {
 }
 
 #[inline(always)]
-fn walk<S: Sink>(table: &Table, text: &[u8], wanted: usize, sink: S) -> S {
-    assert!(wanted <= text.len());
+fn walk<S: Sink>(table: &Table, route: Route, sink: S) -> S {
+    assert!(route.wanted <= route.text.len());
     match table.rows() {
-        Rows::Dense(dense) => dispatch(DenseSteps(dense.words()), table, text, wanted, sink),
-        Rows::Narrow(cells) => dispatch(HopSteps::of(cells), table, text, wanted, sink),
-        Rows::Wide(cells) => dispatch(HopSteps::of(cells), table, text, wanted, sink),
+        Rows::Dense(dense) => dispatch(DenseSteps(dense.words()), table, route, sink),
+        Rows::Narrow(cells) => dispatch(HopSteps::of(cells), table, route, sink),
+        Rows::Wide(cells) => dispatch(HopSteps::of(cells), table, route, sink),
     }
 }
 
 #[inline(always)]
-fn dispatch<T: Steps, S: Sink>(steps: T, table: &Table, text: &[u8], wanted: usize, sink: S) -> S {
+fn dispatch<T: Steps, S: Sink>(steps: T, table: &Table, Route { text, wanted, runs }: Route, sink: S) -> S {
     let (classes, overlap) = (table.classes(), table.reach() - 1);
+    if let Some(runs) = runs {
+        return table.cpu().run(
+            #[inline(always)]
+            move |cpu| {
+                let mut sink = sink;
+                // No run waits for the one before it, so their misses overlap without lanes.
+                for run in runs.take_while(|run| run.start < wanted) {
+                    // SAFETY: these positions are among the wanted ones.
+                    unsafe { plain(steps, classes, &text[..run.end], run.start..run.end.min(wanted), &mut sink, cpu) };
+                }
+                sink
+            },
+        );
+    }
     let text = &text[..text.len().min(wanted + overlap)];
     let stretch = text.len().saturating_sub(overlap) / LANES;
     let stretch = if stretch < MIN_STRETCH.max(overlap / 3) { 0 } else { stretch };

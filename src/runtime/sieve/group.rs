@@ -6,7 +6,8 @@ use crate::image::slots::bits_for;
 use crate::image::{Allowance, Fault, ensure};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::kernel::grams::{self, Grams, LONG_GRAM};
-use crate::runtime::kernel::{Cpu, nibbles};
+use crate::runtime::kernel::nibbles::{self, Nibbles};
+use crate::runtime::kernel::{Cpu, bits};
 
 /// The chance that a byte of the text has a given low nibble, if it is one that patterns have.
 const NIBBLE_CHANCE: f64 = 0.09;
@@ -22,7 +23,7 @@ const CANDIDATE_COST: usize = 24;
 
 #[derive(Debug)]
 enum Finder {
-    Nibbles(Vec<[u8; 16]>),
+    Nibbles(Box<Nibbles>),
     Grams(Grams),
 }
 
@@ -88,14 +89,19 @@ impl Group {
         let room = credit / CANDIDATE_COST;
         let found = candidates.spare(room + grams::SLACK);
         let count = match &self.finder {
-            Finder::Nibbles(tables) => nibbles::find(tables, text, &mut found[..room + nibbles::SLACK], self.cpu)?,
+            Finder::Nibbles(nibbles) => nibbles.find(text, &mut found[..room + nibbles::SLACK], self.cpu)?,
             Finder::Grams(grams) => grams.find(text, found, self.cpu)?,
         };
         let widen = |bytes: u8| if bytes == u8::MAX { self.reach } else { usize::from(bytes) };
-        for start in found[..count].iter().map(|&start| start as usize).filter(|&start| start <= last_start) {
-            let (entry, print) = self.hash(text, start);
-            let entry = self.entries[entry];
-            if entry.prints & print == print {
+        // A mask first, because a branch on each candidate would be missed often, and only after a slow load.
+        for starts in found[..count].chunks(64) {
+            let mut entries = [Entry::default(); 64];
+            let confirmed = starts.iter().zip(&mut entries).rfold(0, |mask, (&start, entry)| {
+                let (place, print) = self.hash(text, last_start.min(start as usize));
+                *entry = self.entries[place];
+                mask << 1 | u64::from((entry.prints & print == print) & (start as usize <= last_start))
+            });
+            for (start, entry) in bits::ones(confirmed).map(|at| (starts[at] as usize, entries[at])) {
                 let end = text.len().min(start + widen(entry.after));
                 regions.push(Region { start: start.saturating_sub(widen(entry.before)) as u32, end: end as u32 });
             }
@@ -147,12 +153,15 @@ fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, 
                 alike.for_each(|nibble| table[usize::from(nibble)] |= 1 << (window * 8 / count));
             }
         }
-        return Ok(Finder::Nibbles(tables));
+        return Ok(Finder::Nibbles(Nibbles::new(tables).into()));
     }
 
     // A sparser table is nearly free while it stays well inside the second cache.
     let grams = count * stride;
-    let table_bits = bits_for(grams.saturating_mul(128)).min(18).max(bits_for(grams.saturating_mul(8))).min(28);
+    let table_bits = bits_for(grams.saturating_mul(128 >> grams::tag_bits(stride)))
+        .min(18)
+        .max(bits_for(grams.saturating_mul(8)))
+        .min(28);
     let mut table = Grams::new(length, stride, stored.mask, table_bits, allowance)?;
     stored.bytes.chunks(width).for_each(|window| table.insert(window));
     Ok(Finder::Grams(table))

@@ -54,7 +54,8 @@ impl Sieve {
     ) -> Option<usize> {
         regions.clear();
         let mut credit = WALK_COST * text.len() + SHORT_TEXT_ALLOWANCE;
-        for group in &self.groups {
+        // The first pass also waits for the text to come from memory, which the slower kernel of wide windows hides.
+        for group in self.groups.iter().rev() {
             credit = group.find(text, credit, candidates, regions)?;
         }
         if regions.len() > 1 {

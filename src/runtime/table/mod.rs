@@ -16,11 +16,13 @@ pub(crate) use one_hop::OneHop;
 pub(crate) use outputs::{Outputs, Weights};
 
 use super::kernel::Cpu;
-use crate::base::ByteSet;
+use super::kernel::live::Live;
+use crate::base::Conditions;
 use crate::base::limits::MAX_MATCH_BYTES;
 use crate::image::graph::Graph;
 use crate::image::payload::{Automaton, States, TrieStates};
 use crate::image::{Allowance, Fault, Pages, ensure};
+use crate::runtime::context::is_ascii_word;
 
 #[derive(Debug)]
 pub(crate) enum Rows {
@@ -36,7 +38,7 @@ pub(crate) struct Table {
     reach: usize,
     outputs: Outputs,
     /// The bytes after which the automaton can be anywhere but at its start.
-    live: ByteSet,
+    live: Live,
     cpu: Cpu,
 }
 
@@ -83,7 +85,12 @@ impl Table {
             }
         };
         let outputs = Outputs::new(outputs, reach, allowance)?;
-        let live = (0..=255).filter(|&byte| live_classes[usize::from(classes[usize::from(byte)])]).collect();
+        // Narrowing a text for whole words must leave each word byte beside its true neighbour.
+        let needed = |byte: u8| outputs.every.has(Conditions::WORD) && is_ascii_word(byte);
+        let live = Live::new(
+            (0..=255).filter(|&byte| live_classes[usize::from(classes[usize::from(byte)])] || needed(byte)).collect(),
+            outputs.shortest,
+        );
         Ok(Self { rows, classes, reach, outputs, live, cpu: tuning.cpu })
     }
 
@@ -107,8 +114,8 @@ impl Table {
         self.outputs.list().len()
     }
 
-    pub(crate) fn live(&self) -> ByteSet {
-        self.live
+    pub(crate) fn live(&self) -> &Live {
+        &self.live
     }
 
     pub(crate) fn cpu(&self) -> Cpu {

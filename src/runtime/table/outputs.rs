@@ -21,6 +21,7 @@ pub(crate) struct Outputs {
     pub(crate) some: Conditions,
     /// The conditions that every output has.
     pub(crate) every: Conditions,
+    pub(crate) shortest: usize,
     /// Whether some list starts with two outputs of one length.
     ties: bool,
     longest: OnceLock<Box<[u32]>>,
@@ -33,11 +34,13 @@ impl Outputs {
         allowance.keep::<u8>(outputs.len())?;
         let mut small = vec![0u8; outputs.len()];
         let (mut some, mut every, mut ties, mut heaviest) = (0, u8::MAX, false, 0);
+        let mut shortest = reach;
         for (at, output) in outputs.iter().enumerate().skip(1) {
             ensure((output.link as usize) < at, "a list of outputs may not end")?;
             ensure((1..=reach).contains(&(output.length as usize)), "an output is longer than the automaton's reach")?;
             let next = outputs[output.link as usize];
             ensure((next.length, next.key) < (output.length, output.key), "a list of outputs is out of order")?;
+            shortest = shortest.min(output.length as usize);
             ties |= next.length == output.length;
             some |= output.key.conditions().0;
             every &= output.key.conditions().0;
@@ -51,7 +54,7 @@ impl Outputs {
             Weights::Large(along_lists(outputs, |_, _, rest| rest + 1))
         };
         let (some, every) = (Conditions(some), Conditions(every & some));
-        Ok(Self { list, weights, some, every, ties, longest: OnceLock::new(), first: OnceLock::new() })
+        Ok(Self { list, weights, some, every, shortest, ties, longest: OnceLock::new(), first: OnceLock::new() })
     }
 
     #[inline]
