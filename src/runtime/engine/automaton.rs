@@ -11,6 +11,7 @@ use super::fold::Folder;
 use super::walker::{Hit, Walker};
 use super::{Block, Crowded, Span, Work};
 use crate::base::{Conditions, Key};
+use crate::image::graph::Output;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::table::Weights;
 
@@ -27,13 +28,6 @@ pub(crate) struct Visits {
     /// While there are few, the lists one by one, so that a short text costs nothing for the size of the automaton.
     few: Vec<u32>,
     counts: Vec<u64>,
-}
-
-/// What is left of a hit's list, and the place after the one where its next entry goes.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Link {
-    hit: Hit,
-    place: u32,
 }
 
 impl Automaton {
@@ -131,8 +125,8 @@ impl Automaton {
 
         let from = spans.len();
         match self.walker.outputs().weights() {
-            Weights::Small(weights) => self.expand(weights, block, &work.hits, &mut work.links, spans)?,
-            Weights::Large(weights) => self.expand(weights, block, &work.hits, &mut work.links, spans)?,
+            Weights::Small(weights) => self.expand(weights, block, &work.hits, spans)?,
+            Weights::Large(weights) => self.expand(weights, block, &work.hits, spans)?,
         }
         if self.forwards {
             spans[from..].iter_mut().for_each(|span| span.end = span.start + 1);
@@ -157,38 +151,26 @@ impl Automaton {
         spans.advance(hits.len());
     }
 
-    /// Writes out the hits' lists, each reversed. It takes one entry of every list in each round, because a loop
-    /// over one list at a time would miss a branch at nearly every hit.
+    /// Writes out the hits' lists, each reversed.
     #[inline]
     fn expand<W: Copy + Into<u32>>(
         &self,
         weights: &[W],
         block: &Block,
         hits: &[Hit],
-        links: &mut Buffer<Link>,
         spans: &mut Buffer<Span>,
     ) -> Result<(), Crowded> {
-        let mut total = 0;
-        links.clear();
-        for (link, &hit) in links.spare(hits.len()).iter_mut().zip(hits) {
-            total += weights[hit.output as usize].into() as usize;
-            *link = Link { hit, place: total as u32 };
-        }
+        let total = hits.iter().map(|hit| weights[hit.output as usize].into() as usize).sum::<usize>();
         block.check_room(spans.len() + total)?;
+        let list = self.walker.outputs().list();
         if total == hits.len() {
             self.add_heads(hits, spans);
             return Ok(());
         }
-        links.advance(hits.len());
-        let (list, room) = (self.walker.outputs().list(), spans.spare(total));
-        while !links.is_empty() {
-            links.retain_from(0, |Link { hit, place }| {
-                let output = list[hit.output as usize];
-                (hit.output, *place) = (output.link, *place - 1);
-                room[*place as usize] =
-                    Span { start: hit.position, end: hit.position + output.length, key: output.key };
-                output.link != 0
-            });
+        if total < hits.len() + hits.len() / 2 {
+            write_lists::<2, W>(list, weights, hits, spans.spare(total));
+        } else {
+            write_lists::<3, W>(list, weights, hits, spans.spare(total));
         }
         spans.advance(total);
         Ok(())
@@ -213,5 +195,33 @@ impl Automaton {
         copy.copy_from_slice(text);
         copy.reverse();
         copy
+    }
+}
+
+/// A loop to each list's end would miss a branch at nearly every hit. So `STEPS` entries are written whether or not the
+/// list has them, from the last hit to the first: what is too much lands where the hits before will write.
+#[inline(never)]
+fn write_lists<const STEPS: usize, W: Copy + Into<u32>>(
+    list: &[Output],
+    weights: &[W],
+    hits: &[Hit],
+    room: &mut [Span],
+) {
+    let (mut end, weights) = (room.len(), &weights[..list.len()]);
+    for hit in hits.iter().rev() {
+        let (mut next, start) = (hit.output as usize, end - weights[hit.output as usize].into() as usize);
+        let mut write = |span: &mut Span| {
+            let output = list[next];
+            *span = Span { start: hit.position, end: hit.position + output.length, key: output.key };
+            next = output.link as usize;
+        };
+        if let Some(spans) = room[..end].last_chunk_mut::<STEPS>() {
+            spans.iter_mut().rev().for_each(&mut write);
+            end -= STEPS;
+        }
+        if start < end {
+            room[start..end].iter_mut().rev().for_each(write);
+        }
+        end = start;
     }
 }

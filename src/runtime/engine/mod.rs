@@ -51,7 +51,6 @@ impl Block<'_> {
 pub(crate) struct Work {
     walk: walker::Work,
     hits: Buffer<walker::Hit>,
-    links: Buffer<automaton::Link>,
     folded: fold::Folded,
     mirrored: Buffer<u8>,
     vectors: probes::Vectors,
