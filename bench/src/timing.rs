@@ -5,6 +5,7 @@ const HOPELESS: f64 = 1.5;
 const ROUNDS: usize = 9;
 /// After three rounds, a run stops being repeated once it has had this many seconds.
 const ENOUGH_SECONDS: f64 = 3.0;
+const SHORT_SECONDS: f64 = 0.5;
 
 pub type Run<'a, T> = Box<dyn FnMut() -> T + 'a>;
 
@@ -22,7 +23,9 @@ pub fn race<T>(mut runs: Vec<Run<'_, T>>) -> Vec<(f64, T)> {
         let bar = HOPELESS * times[1.min(times.len() - 1)];
         for (at, (run, best)) in runs.iter_mut().zip(&mut best).enumerate() {
             if (at == 0 || best.0 <= bar) && (round < 3 || best.0 * (round as f64) < ENOUGH_SECONDS) {
-                best.0 = best.0.min(time(run).0);
+                // The others have emptied the caches, which costs a short run the most.
+let repeats = if best.0 < SHORT_SECONDS { 2 } else { 1 };
+(0..repeats).for_each(|_| best.0 = best.0.min(time(run).0));
             }
         }
     }

@@ -9,7 +9,7 @@ pub(crate) const CONTEXT_BYTES: usize = 4;
 
 /// Without branches, so that a loop of it becomes vector code.
 #[inline(always)]
-pub(crate) fn is_ascii_word(byte: u8) -> bool {
+pub(crate) const fn is_ascii_word(byte: u8) -> bool {
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
 }
 
@@ -52,22 +52,28 @@ pub(crate) fn holds(span: &Span, text: &[u8], words: &CharSet) -> bool {
     let (conditions, start, end) = (span.key.conditions(), span.start as usize, span.end as usize);
     let byte_at = |at: usize| text.get(at).copied().unwrap_or(b'\n');
     let (before, after) = (byte_at(start.wrapping_sub(1)), byte_at(end));
-    if conditions.has(Conditions::LINE_START | Conditions::LINE_END) {
-        let breaks = |byte: u8| matches!(byte, b'\n' | b'\r');
-        if conditions.has(Conditions::LINE_START) && !breaks(before)
-            || conditions.has(Conditions::LINE_END) && !breaks(after)
-        {
-            return false;
-        }
-    }
-    let mut touches_word = is_ascii_word(before) | is_ascii_word(after);
-    if !(before | after).is_ascii() {
+    let forbidden = FORBIDDEN_AFTER[usize::from(before)] | FORBIDDEN_BEFORE[usize::from(after)];
+    let mut holds = conditions.0 & forbidden == 0;
+    if !(before | after).is_ascii() && conditions.has(Conditions::WORD) {
         let is_word = |found: Option<char>| found.is_some_and(|found| words.contains(found));
-        touches_word =
-            touches_word || is_word(utf8::last_char(&text[..start])) || is_word(utf8::first_char(&text[end..]));
+        holds &= !is_word(utf8::last_char(&text[..start])) && !is_word(utf8::first_char(&text[end..]));
     }
-    !(conditions.has(Conditions::WORD) & touches_word)
+    holds
 }
+
+/// For each byte, the conditions that fail next to it.
+const fn forbidden(anchor: Conditions) -> [u8; 256] {
+    let (mut table, mut byte) = ([anchor.0; 256], 0);
+    while byte < 128 {
+        table[byte as usize] |= Conditions::WORD.0 * is_ascii_word(byte) as u8;
+        byte += 1;
+    }
+    (table[b'\n' as usize], table[b'\r' as usize]) = (0, 0);
+    table
+}
+
+static FORBIDDEN_AFTER: [u8; 256] = forbidden(Conditions::LINE_START);
+static FORBIDDEN_BEFORE: [u8; 256] = forbidden(Conditions::LINE_END);
 
 /// For each byte, the offsets at which a match that still needs more text can have it. Bit 63 stands for all later ones.
 #[derive(Debug)]

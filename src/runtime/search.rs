@@ -18,7 +18,7 @@ pub(crate) const COUNTING_BLOCK: usize = 32 << 10;
 const SPARSE_BLOCK: usize = 96 << 10;
 const MAX_BLOCK: usize = 4 << 20;
 /// So many times the longest match keeps the overlap of lanes a small part of the work.
-const REACHES_PER_BLOCK: usize = 192;
+const REACHES_PER_BLOCK: usize = 384;
 
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {

@@ -13,6 +13,7 @@ use crate::runtime::table::{Outputs, Table, Tuning, Weights};
 
 /// Less than this is walked where it lies: copying it would not buy lanes.
 const MIN_GATHER: usize = 400;
+const SAMPLES: usize = 32;
 /// Runs of so many letters are rare enough that a short text is searched for them before it is sifted.
 const RARE_RUN: usize = 8;
 /// Runs with fewer places for a match to start are walked sooner than their text is sifted.
@@ -150,8 +151,8 @@ impl Walker {
         }
         let mut pass = |text: &[u8], wanted, places: Places| pass(Route { text, wanted, runs: None }, places);
         let sifted = self.sieve.as_ref().and_then(|sieve| {
-            let mut sift = || sieve.regions(text, &mut work.candidates, &mut work.regions);
-            if long { self.sieve_patience.attempt(sift) } else { sift() }
+            let mut sift = |spared_bytes| sieve.regions(text, spared_bytes, &mut work.candidates, &mut work.regions);
+            if long { self.sieve_patience.attempt(|| sift(self.guess_squeezed(text))) } else { sift(text.len()) }
         });
         let narrowed = match (sifted, self.barrier) {
             (Some(MIN_GATHER..), Some(barrier)) => Some(gather::<TRACK>(text, wanted, barrier, work)),
@@ -169,6 +170,13 @@ impl Walker {
             Some(wanted) => pass(&work.kept, wanted, Places::Listed(&work.places)),
             None => pass(text, wanted, Places::From(0)),
         }
+    }
+
+    /// About how long a text would be once it is squeezed, from a sample.
+    fn guess_squeezed(&self, text: &[u8]) -> usize {
+        let step = (text.len() / SAMPLES) | 1;
+        let live = text.iter().step_by(step).filter(|&&byte| self.table.live().contains(byte)).count();
+        text.len() / 8 + live * step
     }
 
     /// Gives how many wanted positions stay, if that is an eighth fewer.

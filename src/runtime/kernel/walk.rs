@@ -74,6 +74,8 @@ impl Sink for Record<'_> {
 /// A table's transition function. States come only from `start` and `next`, and classes from the same table.
 trait Steps: Copy {
     type State: Copy;
+    /// 1 if a state's output is in the table. Lanes then read it a step later, together with the next transition.
+    const DELAY: usize;
 
     fn start(self) -> Self::State;
     unsafe fn next(self, state: Self::State, class: u8, cpu: Cpu) -> Self::State;
@@ -85,6 +87,7 @@ struct DenseSteps<'a>(&'a [u32]);
 
 impl Steps for DenseSteps<'_> {
     type State = usize;
+    const DELAY: usize = 1;
 
     #[inline(always)]
     fn start(self) -> usize {
@@ -120,6 +123,7 @@ impl<'a, C: Cell> HopSteps<'a, C> {
 
 impl<C: Cell> Steps for HopSteps<'_, C> {
     type State = C;
+    const DELAY: usize = 0;
 
     #[inline(always)]
     fn start(self) -> C {
@@ -170,8 +174,12 @@ fn dispatch<T: Steps, S: Sink>(steps: T, table: &Table, Route { text, wanted, ru
         );
     }
     let text = &text[..text.len().min(wanted + overlap)];
-    let stretch = text.len().saturating_sub(overlap) / LANES;
-    let stretch = if stretch < MIN_STRETCH.max(overlap / 3) { 0 } else { stretch };
+    let stretch = match text.len().saturating_sub(overlap) / LANES {
+        stretch if stretch < MIN_STRETCH.max(overlap / 3) => 0,
+        // Lanes that are whole kilobytes apart would all fight for one set of the cache.
+        stretch if stretch > 512 && (stretch + 16) % 1024 < 32 => stretch - 32,
+        stretch => stretch,
+    };
     table.cpu().run(
         #[inline(always)]
         move |cpu| {
@@ -227,17 +235,20 @@ unsafe fn lanes<T: Steps>(
     let mut states = [steps.start(); LANES];
     // SAFETY: every position is below `LANES * stretch + overlap`, and states come from the table.
     unsafe {
-        for offset in (stretch..stretch + overlap).rev() {
+        for offset in (stretch - T::DELAY..stretch + overlap).rev() {
             for (lane, state) in states.iter_mut().enumerate() {
                 *state = steps.next(*state, classes[usize::from(*text.get_unchecked(lane * stretch + offset))], cpu);
             }
         }
-        for offset in (0..stretch).rev() {
+        for offset in (0..stretch - T::DELAY).rev() {
             for (lane, state) in states.iter_mut().enumerate() {
-                let position = lane * stretch + offset;
-                *state = steps.next(*state, classes[usize::from(*text.get_unchecked(position))], cpu);
-                sink.take(position, steps.output(*state, cpu));
+                let (position, before) = (lane * stretch + offset, *state);
+                *state = steps.next(before, classes[usize::from(*text.get_unchecked(position))], cpu);
+                sink.take(position + T::DELAY, steps.output(if T::DELAY == 0 { *state } else { before }, cpu));
             }
+        }
+        for (lane, &state) in states.iter().enumerate().filter(|_| T::DELAY > 0) {
+            sink.take(lane * stretch, steps.output(state, cpu));
         }
     }
 }

@@ -14,7 +14,7 @@ use super::kernel::Cpu;
 use crate::image::payload::Windows;
 use crate::image::{Allowance, Fault};
 
-/// Rough costs in cycles. A sieve gives up on a text once it costs more than walking all of it would.
+/// Rough costs in cycles. A sieve gives up on a text once it costs more than walking it would.
 const WALK_COST: usize = 4;
 const REGION_COST: usize = 24;
 const REGION_BYTE_COST: usize = 6;
@@ -45,15 +45,17 @@ impl Sieve {
     }
 
     /// Fills `regions` with sorted, separate regions that hold every match, and gives their size, unless it gives up.
+    /// `spared_bytes` would be walked without it.
     #[inline]
     pub(crate) fn regions(
         &self,
         text: &[u8],
+        spared_bytes: usize,
         candidates: &mut Buffer<u32>,
         regions: &mut Buffer<Region>,
     ) -> Option<usize> {
         regions.clear();
-        let mut credit = WALK_COST * text.len() + SHORT_TEXT_ALLOWANCE;
+        let mut credit = WALK_COST * spared_bytes + SHORT_TEXT_ALLOWANCE;
         // The first pass also waits for the text to come from memory, which the slower kernel of wide windows hides.
         for group in self.groups.iter().rev() {
             credit = group.find(text, credit, candidates, regions)?;
