@@ -31,12 +31,15 @@ impl Budget {
         Ok(Self { bytes: self.bytes.checked_sub(bytes).ok_or(OverBudget)?, ..self })
     }
 
+    #[inline]
+    pub(crate) fn allow_counts(self, states: usize, edges: usize) -> Result<(), OverBudget> {
+        if states <= self.states && edges <= Self::MAX_COUNT { Ok(()) } else { Err(OverBudget) }
+    }
+
     /// Allows an automaton of this size, with what the passes after it will take.
     #[inline]
     pub(crate) fn allow_automaton(self, states: usize, edges: usize, extra_per_state: usize) -> Result<(), OverBudget> {
-        if states > self.states || edges > Self::MAX_COUNT {
-            return Err(OverBudget);
-        }
+        self.allow_counts(states, edges)?;
         self.allow(states as u64 * (28 + extra_per_state as u64) + edges as u64 * 12)
     }
 }

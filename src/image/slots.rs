@@ -25,7 +25,7 @@ pub(crate) struct Shapes {
 }
 
 impl Shapes {
-    pub(crate) const BYTES_PER_STATE: usize = 9;
+    pub(crate) const BYTES_PER_STATE: usize = 5;
 
     /// Gives a full row to each state whose edges would otherwise be copied into more cells than a row has.
     pub(crate) fn choose(graph: &Graph, most_rows: usize) -> Self {

@@ -40,13 +40,15 @@ pub(crate) fn build(
     compiler: &Compiler,
     budget: Budget,
 ) -> Result<(Engine<'static>, Note<'static>), Setback> {
-    let (goal, layout) = (goal(compiler, budget), compiler.effective_layout());
+    let (mut goal, layout) = (goal(compiler, budget), compiler.effective_layout());
     // A forced layout is the automaton alone.
     let density = if layout == Layout::Auto { compiler.rules.sieve_density } else { -1.0 };
     let (mut automaton, folds, windows) = match Literals::of(items) {
         Some(literals) => {
             let folds = literals.folds.table().into_iter().flat_map(|(from, to)| [from as u32, to as u32]).collect();
             let windows = windows::of_literals(&literals, goal.forwards, density);
+            goal.budget =
+                budget.less(windows.iter().map(|group| (group.bytes.len() + 8 * group.before.len()) as u64).sum())?;
             (Automaton::of_literals(literals, goal)?, folds, windows)
         }
         None => {
@@ -69,7 +71,7 @@ pub(crate) fn build(
         automaton.choose_failures(method, compiler.max_hops, budget)?;
     }
     let direct = automaton.origin == Origin::Direct;
-    let stored = store(&mut automaton, windows, layout, compiler.rules, budget)?;
+    let stored = store(&mut automaton, windows, layout, compiler.rules, goal.budget)?;
     let note = Note { passes: automaton.passes, depths, direct, ..Note::default() };
     Ok((Engine::Automaton { forwards: goal.forwards, folds, automaton: Box::new(stored) }, note))
 }

@@ -9,7 +9,7 @@ use crate::image::slots::{Packer, Shape, Shapes, rows_for_narrow_cells};
 
 /// Also gives how many transitions the loaded table holds.
 pub(super) fn store(graph: &Graph, budget: Budget) -> Result<(Keys<'static>, TrieStates<'static>, usize), OverBudget> {
-    let budget = budget.less(graph.bytes() + ((Shapes::BYTES_PER_STATE + 8) * graph.len()) as u64)?;
+    let budget = budget.less(graph.bytes() + (Shapes::BYTES_PER_STATE * graph.len()) as u64)?;
     let shapes = Shapes::choose(graph, rows_for_narrow_cells(graph, 2 * graph.len()));
     let (mut classes, mut flags, mut keys, mut extra_marks) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let (mut packer, mut slot, mut steps, mut cells) = (Packer::new(), Packer::EMPTY_SLOT, Vec::new(), Vec::new());
@@ -53,7 +53,7 @@ pub(super) fn store(graph: &Graph, budget: Budget) -> Result<(Keys<'static>, Tri
             classes.push(class);
             flags.push(cell_flags);
         }
-        budget.allow(4 * classes.len() as u64 + 16 * keys.len() as u64)?;
+        budget.allow((2 * classes.len() + 8 * steps.len() + 16 * keys.len()) as u64)?;
     }
     Budget::new(1 << 30).allow((shapes.rows * graph.class_count + packer.highest()) as u64)?;
     let mut keys = stored_keys(keys.into_iter());

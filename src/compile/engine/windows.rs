@@ -24,8 +24,26 @@ const CASELESS: u8 = 0xDF;
 /// Also makes U equal to T.
 const BASES: u8 = 0xDE;
 
-/// A window, with how far a match can start before it and end after its start.
-type Window = (Vec<u8>, usize, usize);
+/// Held in place, since a million small allocations would stay with the process once they are freed.
+#[derive(Clone, Copy)]
+struct Window {
+    width: u8,
+    padded: [u8; Windows::MAX_WIDTH],
+    /// How far a match can start before it, and end after its start.
+    before: u32,
+    after: u32,
+}
+
+impl Window {
+    fn new(bytes: &[u8], mask: u8, before: usize, after: usize) -> Self {
+        let padded = std::array::from_fn(|at| bytes.get(at).map_or(0, |byte| byte & mask));
+        Self { width: bytes.len() as u8, padded, before: before as u32, after: after as u32 }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.padded[..self.width.into()]
+    }
+}
 
 pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64) -> Vec<Windows<'static>> {
     let (mask, alphabet) = match literals.reading {
@@ -76,7 +94,7 @@ pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64
     }
     let window = |word: &[u8]| {
         let start = rarest(word).0;
-        (word[start..start + widths.of(word.len())].iter().map(|byte| byte & mask).collect(), start, word.len() - start)
+        Window::new(&word[start..start + widths.of(word.len())], mask, start, word.len() - start)
     };
     store(literals.words.iter().map(window).collect(), mask, mirrored)
 }
@@ -119,7 +137,7 @@ pub(super) fn of_branches(branches: &[(Branch, Alphabet)], mirrored: bool, most_
         }
         let (before, after) = (run.most_before + start, branch.longest - run.most_before - start);
         let sets: Vec<ByteSet> = run.sets[start..start + width].iter().map(masked).collect();
-        for_each_spelling(&sets, |spelling| windows.push((spelling.to_vec(), before, after)));
+        for_each_spelling(&sets, |spelling| windows.push(Window::new(spelling, mask, before, after)));
     }
     store(windows, mask, mirrored)
 }
@@ -164,24 +182,24 @@ impl Widths {
 }
 
 fn store(mut windows: Vec<Window>, mask: u8, mirrored: bool) -> Vec<Windows<'static>> {
-    for (bytes, before, after) in windows.iter_mut().filter(|_| mirrored) {
-        bytes.reverse();
-        (*before, *after) = (*after - bytes.len(), *before + bytes.len());
+    for Window { width, padded, before, after } in windows.iter_mut().filter(|_| mirrored) {
+        padded[..usize::from(*width)].reverse();
+        (*before, *after) = (*after - u32::from(*width), *before + u32::from(*width));
     }
-    windows.sort_unstable_by(|a, b| (a.0.len(), &a.0).cmp(&(b.0.len(), &b.0)));
+    windows.sort_unstable_by(|a, b| (a.width, &a.padded).cmp(&(b.width, &b.padded)));
     windows.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
+        let same = next.bytes() == kept.bytes();
         if same {
-            (kept.1, kept.2) = (kept.1.max(next.1), kept.2.max(next.2));
+            (kept.before, kept.after) = (kept.before.max(next.before), kept.after.max(next.after));
         }
         same
     });
     let group = |windows: &[Window]| Windows {
-        width: windows[0].0.len() as u8,
+        width: windows[0].width,
         mask,
-        bytes: windows.iter().flat_map(|window| &window.0).copied().collect::<Vec<_>>().into(),
-        before: windows.iter().map(|window| window.1 as u32).collect(),
-        after: windows.iter().map(|window| window.2 as u32).collect(),
+        bytes: windows.iter().flat_map(Window::bytes).copied().collect::<Vec<_>>().into(),
+        before: windows.iter().map(|window| window.before).collect(),
+        after: windows.iter().map(|window| window.after).collect(),
     };
-    windows.chunk_by(|a, b| a.0.len() == b.0.len()).map(group).collect()
+    windows.chunk_by(|a, b| a.width == b.width).map(group).collect()
 }

@@ -86,7 +86,7 @@ pub(crate) struct Rows<'g> {
 
 impl<'g> Rows<'g> {
     pub(crate) fn bytes_for(graph: &Graph) -> u64 {
-        ((Shapes::BYTES_PER_STATE + 4) * graph.len() + 8 * graph.edge_classes.len()) as u64
+        ((Shapes::BYTES_PER_STATE + 8) * graph.len() + 8 * graph.edge_classes.len()) as u64
     }
 
     pub(crate) fn new(graph: &'g Graph) -> Self {

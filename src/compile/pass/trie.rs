@@ -81,7 +81,8 @@ pub(crate) fn build(
             }
             graph.state_outputs.push(output);
             graph.end_edges();
-            budget.less(outputs.bytes())?.allow_automaton(graph.len(), graph.edge_classes.len(), 0)?;
+            budget.allow_counts(graph.len(), graph.edge_classes.len())?;
+            budget.allow(outputs.bytes() + graph.bytes())?;
         }
         level.clear();
         std::mem::swap(&mut level, &mut next_level);

@@ -73,7 +73,7 @@ impl<C: Cell> OneHop<C> {
 }
 
 pub(super) fn load(graph: &Graph, tuning: Tuning, allowance: &mut Allowance) -> Result<Rows, Fault> {
-    allowance.borrow::<[u8; Shapes::BYTES_PER_STATE + 8]>(graph.len())?;
+    allowance.borrow::<[u8; Shapes::BYTES_PER_STATE + 12]>(graph.len())?;
     let shapes = Shapes::choose(graph, rows_for_narrow_cells(graph, 2 * graph.edge_classes.len()));
     let (mut packer, mut cells, mut rows) = (Packer::new(), Vec::new(), 0);
     // The slot and the row of each state.
