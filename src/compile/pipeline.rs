@@ -134,7 +134,7 @@ impl Automaton {
             automaton.passes.clear();
             automaton.note_complete("direct construction");
         } else {
-            automaton.passes.push(pass("subset construction", (levels.nodes.len(), levels.edges)));
+            automaton.passes.push(pass("subset construction", (levels.edges.len(), levels.edges.items.len())));
             automaton.note_complete("failure links");
         }
         Ok(automaton)

@@ -4,33 +4,95 @@
 //! Nodes are never shared between depths. So a node's depth is the length of its matches, and the result is to a set
 //! of generalized strings what a trie is to a set of words.
 
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxBuildHasher;
+
 use super::classes::Classes;
-use super::nfa::{Nfa, Numbering, State};
+use super::nfa::{Nfa, State};
 use crate::base::Key;
 use crate::compile::budget::{Budget, OverBudget};
 
-#[derive(Debug, Default)]
-pub(crate) struct Node {
-    pub(crate) edges: Box<[(u8, u32)]>,
-    pub(crate) keys: Box<[Key]>,
+/// Many short lists in one array. The last is open until it is ended.
+#[derive(Debug)]
+pub(crate) struct Lists<T> {
+    pub(crate) items: Vec<T>,
+    bounds: Vec<usize>,
 }
 
-/// Nodes in order of depth.
-#[derive(Debug, Default)]
+impl<T> Lists<T> {
+    fn new() -> Self {
+        Self { items: Vec::new(), bounds: vec![0] }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub(crate) fn get(&self, list: usize) -> &[T] {
+        &self.items[self.bounds[list]..self.bounds[list + 1]]
+    }
+
+    fn end_list(&mut self) {
+        self.bounds.push(self.items.len());
+    }
+
+    fn bytes(&self) -> u64 {
+        (size_of_val(&*self.items) + size_of_val(&*self.bounds)) as u64
+    }
+}
+
+/// The edges and the keys of each node, in order of depth.
+#[derive(Debug)]
 pub(crate) struct Levels {
-    pub(crate) nodes: Vec<Node>,
+    pub(crate) edges: Lists<(u8, u32)>,
+    pub(crate) keys: Lists<Key>,
     pub(crate) depth: usize,
-    pub(crate) edges: usize,
 }
 
 impl Levels {
     pub(crate) fn bytes(&self) -> u64 {
-        (64 * self.nodes.len() + 8 * self.edges) as u64
+        self.edges.bytes() + self.keys.bytes()
     }
 
     /// Whether this is one generalized string: a single node at each depth, and a match only at the last.
     pub(crate) fn is_generalized_string(&self) -> bool {
-        self.nodes.len() == self.depth + 1 && self.nodes[..self.depth].iter().all(|node| node.keys.is_empty())
+        self.keys.len() == self.depth + 1 && self.keys.get(self.depth).len() == self.keys.items.len()
+    }
+}
+
+/// The distinct subsets of one level.
+struct Subsets {
+    lists: Lists<u32>,
+    /// The hash and the number of each.
+    known: HashTable<(u32, u32)>,
+}
+
+impl Subsets {
+    fn new() -> Self {
+        Self { lists: Lists::new(), known: HashTable::new() }
+    }
+
+    fn number(&mut self, subset: &[u32]) -> usize {
+        let (hash, widen) =
+            (FxBuildHasher.hash_one(subset) as u32, |hash: u32| u64::from(hash) << 32 | u64::from(hash));
+        let same = |known: &(u32, u32)| known.0 == hash && self.lists.get(known.1 as usize) == subset;
+        match self.known.entry(widen(hash), same, |known| widen(known.0)) {
+            Entry::Occupied(entry) => entry.get().1 as usize,
+            Entry::Vacant(entry) => {
+                entry.insert((hash, self.lists.len() as u32));
+                self.lists.items.extend_from_slice(subset);
+                self.lists.end_list();
+                self.lists.len() - 1
+            }
+        }
+    }
+
+    /// With the table as it is while it doubles.
+    fn bytes(&self) -> u64 {
+        self.lists.bytes() + 16 * self.known.capacity() as u64
     }
 }
 
@@ -39,7 +101,7 @@ impl Levels {
 fn foresee(level: usize, next_level: usize, levels_left: usize, nfa: &Nfa, budget: Budget) -> Result<(), OverBudget> {
     const TELLING_NODES: usize = 50_000;
     const HORIZON: usize = 12;
-    /// A quarter of what a node takes, to err on the side of trying.
+    /// Less than a node takes with its state, to err on the side of trying.
     const NODE_BYTES: f64 = 64.0;
     let foreseen = next_level as f64 * (next_level as f64 / level as f64).powi(levels_left.min(HORIZON) as i32);
     if next_level > nfa.states.len().max(TELLING_NODES) { budget.allow((foreseen * NODE_BYTES) as u64) } else { Ok(()) }
@@ -49,57 +111,51 @@ fn foresee(level: usize, next_level: usize, levels_left: usize, nfa: &Nfa, budge
 pub(crate) fn build(nfa: &Nfa, classes: &Classes, longest: usize, budget: Budget) -> Result<Levels, OverBudget> {
     let budget = budget.less(nfa.bytes())?;
     let classes_of: Vec<Vec<u8>> = nfa.sets.iter().map(|set| classes.within(set).iter().collect()).collect();
-    let mut levels = Levels::default();
-    let (mut level, mut level_bytes) = (vec![nfa.groups[nfa.start as usize].clone()], 0);
+    let (mut levels, mut level) = (Levels { edges: Lists::new(), keys: Lists::new(), depth: 0 }, Lists::new());
+    level.items.extend_from_slice(&nfa.groups[nfa.start as usize]);
+    level.end_list();
     // For each class, the groups that it leads to from the node at hand.
-    let mut onward = vec![Vec::new(); classes.count];
+    let (mut onward, mut subset) = (vec![Vec::new(); classes.count], Vec::new());
     loop {
-        let (first_child, mut children, mut child_bytes) = (levels.nodes.len() + level.len(), Numbering::default(), 0);
-        for subset in &level {
-            let (mut keys, mut edges) = (Vec::new(), Vec::<(u8, u32)>::new());
+        let (first_child, mut children) = (levels.edges.len() + level.len(), Subsets::new());
+        for node in 0..level.len() {
             onward.iter_mut().for_each(Vec::clear);
-            for &state in subset {
+            for &state in level.get(node) {
                 match nfa.states[state as usize] {
-                    State::Accept(key) => keys.push(key),
+                    State::Accept(key) => levels.keys.items.push(key),
                     State::Read { set, next } => {
                         classes_of[set as usize].iter().for_each(|&class| onward[usize::from(class)].push(next))
                     }
                 }
             }
+            onward.iter_mut().for_each(sort_distinct);
+            let (mut last_groups, mut target) = (&[][..], 0);
             for (class, groups) in onward.iter().enumerate().filter(|(_, groups)| !groups.is_empty()) {
-                let alike = edges.last().filter(|(last, _)| onward[usize::from(*last)] == *groups).map(|edge| edge.1);
-                let target = alike.unwrap_or_else(|| {
-                    let (subset, known) = (union(nfa, groups), children.values.len());
-                    let bytes = 160 + 8 * subset.capacity() as u64;
-                    let child = children.number(subset) as usize;
-                    child_bytes += if child == known { bytes } else { 0 };
-                    (first_child + child) as u32
-                });
-                edges.push((class as u8, target));
+                if groups != last_groups {
+                    subset.clear();
+                    groups.iter().for_each(|&group| subset.extend_from_slice(&nfa.groups[group as usize]));
+                    sort_distinct(&mut subset);
+                    (last_groups, target) = (groups, first_child + children.number(&subset));
+                }
+                levels.edges.items.push((class as u8, target as u32));
             }
-            levels.edges += edges.len();
-            levels.nodes.push(Node { edges: edges.into(), keys: keys.into() });
-            budget.less(level_bytes + child_bytes)?.allow_automaton(
-                first_child + children.values.len(),
-                levels.edges,
-                64,
-            )?;
+            levels.edges.end_list();
+            levels.keys.end_list();
+            let budget = budget.less(level.bytes() + children.bytes() + levels.bytes())?;
+            budget.allow_automaton(first_child + children.lists.len(), levels.edges.items.len(), 0)?;
         }
-        if children.values.is_empty() {
+        if children.lists.len() == 0 {
             return Ok(levels);
         }
-        foresee(level.len(), children.values.len(), longest.saturating_sub(levels.depth + 1), nfa, budget)?;
-        (level, level_bytes) = (children.values, child_bytes / 2);
+        foresee(level.len(), children.lists.len(), longest.saturating_sub(levels.depth + 1), nfa, budget)?;
+        level = children.lists;
         levels.depth += 1;
     }
 }
 
-fn union(nfa: &Nfa, groups: &[u32]) -> Vec<u32> {
-    let mut groups = groups.to_vec();
-    groups.sort_unstable();
-    groups.dedup();
-    let mut states: Vec<u32> = groups.iter().flat_map(|&group| &nfa.groups[group as usize]).copied().collect();
-    states.sort_unstable();
-    states.dedup();
-    states
+fn sort_distinct(numbers: &mut Vec<u32>) {
+    if numbers.len() > 1 {
+        numbers.sort_unstable();
+        numbers.dedup();
+    }
 }

@@ -25,16 +25,16 @@ pub(crate) fn build(
     let mut node_of = vec![0u32];
     // The states of the level being made, by failure state. Those that share one with an earlier state go in the map.
     let (mut by_failure, mut others) = (vec![0u32], FxHashMap::<(u32, u32), u32>::default());
-    let (mut level, mut depth, mut keys, mut promised_edges) = (0..1, 0, Vec::new(), levels.nodes[0].edges.len());
+    let (mut level, mut depth, mut keys, mut promised_edges) = (0..1, 0, Vec::new(), levels.edges.get(0).len());
     while !level.is_empty() {
         others.clear();
         for state in level.clone() {
-            let node = &levels.nodes[node_of[state] as usize];
+            let node = node_of[state] as usize;
             keys.clear();
-            keys.extend_from_slice(&node.keys);
+            keys.extend_from_slice(levels.keys.get(node));
             let inherited = graph.failure(state).map_or(0, |failure| graph.state_outputs[failure]);
             graph.state_outputs.push(outputs.prepend(&mut keys, depth, inherited));
-            for &(class, child) in &node.edges {
+            for &(class, child) in levels.edges.get(node) {
                 let (failure, fresh) = (graph.failure_of_child(state, class), graph.len() as u32);
                 let first = &mut by_failure[failure as usize];
                 let target = if (*first as usize) < level.end {
@@ -49,7 +49,7 @@ pub(crate) fn build(
                     graph.failures.push(failure);
                     node_of.push(child);
                     by_failure.push(0);
-                    promised_edges += levels.nodes[child as usize].edges.len();
+                    promised_edges += levels.edges.get(child as usize).len();
                 }
                 graph.add_edge(class, target);
             }
