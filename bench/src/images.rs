@@ -22,7 +22,8 @@ fn load_peer(packed: &[u8], unpacked_bytes: usize) -> bool {
 /// Prints the milliseconds that loading a file takes once it is read. A size of 0 says that it is an image.
 pub fn load_once(path: &str, unpacked_bytes: usize) -> Result<()> {
     let (bytes, started) = (std::fs::read(path)?, Instant::now());
-    let loaded = if unpacked_bytes == 0 { Matcher::from_bytes(&bytes).is_ok() } else { load_peer(&bytes, unpacked_bytes) };
+    let loaded =
+        if unpacked_bytes == 0 { Matcher::from_bytes(&bytes).is_ok() } else { load_peer(&bytes, unpacked_bytes) };
     println!("{}", loaded.then(|| 1e3 * started.elapsed().as_secs_f64()).ok_or("the load failed")?);
     Ok(())
 }
@@ -48,8 +49,14 @@ pub fn run(settings: &Settings) -> Result<()> {
         std::fs::write(&packed_path, &packed)?;
         let mut first_load = [f64::MAX; 2];
         for _ in 0..FIRST_LOADS {
-            for (best, (path, unpacked_bytes)) in first_load.iter_mut().zip([(&image_path, 0), (&packed_path, serialized.len())]) {
-                let child = Command::new(std::env::current_exe()?).arg(LOAD_ONCE).arg(path).arg(unpacked_bytes.to_string()).output()?;
+            for (best, (path, unpacked_bytes)) in
+                first_load.iter_mut().zip([(&image_path, 0), (&packed_path, serialized.len())])
+            {
+                let child = Command::new(std::env::current_exe()?)
+                    .arg(LOAD_ONCE)
+                    .arg(path)
+                    .arg(unpacked_bytes.to_string())
+                    .output()?;
                 *best = best.min(String::from_utf8(child.stdout)?.trim().parse()?);
             }
         }
@@ -59,7 +66,8 @@ pub fn run(settings: &Settings) -> Result<()> {
         let file = megabytes([image.as_bytes().len(), packed.len()]);
         for (measure, [ours, theirs], target) in [
             ("file, MB", file, 1.0),
-            ("load in a new process, ms", first_load, 1.0), ("load again in the same, ms", load, 1.0),
+            ("load in a new process, ms", first_load, 1.0),
+            ("load again in the same, ms", load, 1.0),
             ("memory, MB", megabytes(memory), 2.0),
             ("compile, ms", build, 4.0),
         ] {

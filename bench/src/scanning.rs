@@ -29,8 +29,12 @@ pub fn run(settings: &Settings) -> Result<()> {
 fn run_case(case: &Case, settings: &Settings) -> Result<Option<chart::Bar>> {
     let (list, mut text) =
         (settings.read(&format!("{}.list", case.list))?, settings.read(&format!("{}.txt", case.text))?);
-    text.truncate(if case.list == "gapped-dna" { GAPPED_TEXT_BYTES } else { usize::MAX });
-    let (patterns, lines) = (cases::patterns(&list), text.split(|&byte| byte == b'\n').collect::<Vec<_>>());
+    let patterns = cases::patterns(&list);
+    if case.list == "gapped-dna" {
+        text.truncate(GAPPED_TEXT_BYTES);
+        plant(&patterns, &mut text);
+    }
+    let lines: Vec<&[u8]> = text.split(|&byte| byte == b'\n').collect();
     let image = cases::compile(&list, &case.notation.options(), &Compiler::new())?;
     let matcher = Loader::new().portable(settings.portable).load_bytes(image.as_bytes())?;
     let overlapping = overlapping_peers(&patterns, case.notation, settings)?;
@@ -75,6 +79,13 @@ fn run_case(case: &Case, settings: &Settings) -> Result<Option<chart::Bar>> {
         bar = bar.or(fastest.map(|(peer, speed)| chart::Bar { name: case.list, speed: own, peer, ratio: own / speed }));
     }
     Ok(bar)
+}
+
+/// Random motifs do not occur in a genome, and agreeing on no match would prove nothing.
+fn plant(motifs: &[&[u8]], text: &mut [u8]) {
+    for (place, motif) in text.chunks_exact_mut(2000).zip(motifs) {
+        place.iter_mut().zip(*motif).filter(|(_, code)| **code != b'N').for_each(|(base, code)| *base = *code);
+    }
 }
 
 #[cfg(feature = "hyperscan")]

@@ -24,8 +24,8 @@ pub fn race<T>(mut runs: Vec<Run<'_, T>>) -> Vec<(f64, T)> {
         for (at, (run, best)) in runs.iter_mut().zip(&mut best).enumerate() {
             if (at == 0 || best.0 <= bar) && (round < 3 || best.0 * (round as f64) < ENOUGH_SECONDS) {
                 // The others have emptied the caches, which costs a short run the most.
-let repeats = if best.0 < SHORT_SECONDS { 2 } else { 1 };
-(0..repeats).for_each(|_| best.0 = best.0.min(time(run).0));
+                let repeats = if best.0 < SHORT_SECONDS { 2 } else { 1 };
+                (0..repeats).for_each(|_| best.0 = best.0.min(time(run).0));
             }
         }
     }

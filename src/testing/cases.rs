@@ -3,6 +3,7 @@
 use super::agreement::{check, compile, kinds, plain, spec, streamed};
 use super::configurations::{REPORTS, compilers, loaders};
 use super::oracle;
+use crate::runtime::Window;
 use crate::{Compiler, Layout, MatchKind, Matcher, Report, Strand};
 
 /// Each case of `tests/cases.txt`: its spec, its text, and its occurrences as written there.
@@ -147,6 +148,37 @@ fn counts_pass_32_bits_without_listing_the_matches() {
     assert_eq!((counts.get(0), counts.get(999)), (length as u64, length as u64 - 999));
     assert_eq!(matcher.count(&text, MatchKind::All), Ok(counts.total()));
     assert!(counts.total() > u64::from(u32::MAX));
+}
+
+#[test]
+fn offsets_pass_32_bits() {
+    let (matcher, offset) = (runs_of_a(2), (1 << 32) - 2);
+    let (window, mut resume, mut ends) = (Window { text: b"aaaaa", range: 0..5, offset }, offset + 1, Vec::new());
+    let _ = matcher.scan_window::<()>(&window, MatchKind::Longest, &mut resume, |found| {
+        ends.push(found.end());
+        std::ops::ControlFlow::Continue(())
+    });
+    assert_eq!((ends, resume), (vec![offset + 3, offset + 5], offset + 5));
+}
+
+#[test]
+fn short_texts_take_no_allocation() {
+    let set = spec("a = \"needle\" : word\nb = \"é\" [0-9]{1,3} : ignore-case\nc = dna \"GANNTC\"");
+    for (name, compiler) in compilers() {
+        let matcher = Matcher::from_bytes(compiler.compile(&set).unwrap().as_bytes()).unwrap();
+        let search = |text: &str| {
+            let mut matches = u64::from(matcher.is_match(text));
+            for &kind in kinds(Report::Patterns) {
+                matches += matcher.count(text, kind).unwrap();
+                matcher.for_each(text, kind, |_| matches += 1).unwrap();
+            }
+            assert!(matches > 0);
+        };
+        search("a needle, É12 and GAATTC");
+        let measured =
+            allocation_counter::measure(|| search("é7, needles, a needle, gattccgaattc, and then É99 again"));
+        assert_eq!(measured.count_total, 0, "{name}");
+    }
 }
 
 #[test]
