@@ -13,12 +13,16 @@ pub(crate) enum Replacement {
         draft: NamedTempFile,
         path: PathBuf,
     },
-    /// A device or a pipe cannot be replaced, and has no content to lose.
+    /// A device, a pipe or an open descriptor cannot be replaced.
     Direct(File),
 }
 
 impl Replacement {
     pub(crate) fn begin(path: &Path) -> io::Result<Self> {
+        #[cfg(unix)]
+        if let Some(file) = open_descriptor(path) {
+            return file.map(Self::Direct);
+        }
         let earlier = fs::metadata(path).ok();
         if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
             return File::options().write(true).open(path).map(Self::Direct);
@@ -37,6 +41,13 @@ impl Replacement {
         };
         let draft = tempfile::Builder::new().prefix(".fossick-").suffix(".part").make_in(folder, create)?;
         if let Some(earlier) = earlier {
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                // Only root may give a file away, but anyone may keep a group of their own.
+                let keep = |owner| fchown(draft.as_file(), owner, Some(earlier.gid()));
+                let _ = keep(Some(earlier.uid())).or_else(|_| keep(None));
+            }
             draft.as_file().set_permissions(earlier.permissions())?;
         }
         Ok(Self::Beside { draft, path })
@@ -49,6 +60,18 @@ impl Replacement {
         }
         Ok(())
     }
+}
+
+/// A name such as `/dev/stdout` means what is open already. To replace the file behind it would lose what that holds.
+#[cfg(unix)]
+fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
+    use std::os::fd::AsFd;
+    let name = ["/dev/fd/", "/proc/self/fd/", "/dev/std"].iter().find_map(|prefix| path.to_str()?.strip_prefix(prefix));
+    Some(match name? {
+        "1" | "out" => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+        "2" | "err" => io::stderr().as_fd().try_clone_to_owned().map(File::from),
+        _ => File::options().append(true).open(path),
+    })
 }
 
 impl Write for Replacement {

@@ -27,7 +27,10 @@ impl<W: Write> Encoding<W> {
 
     fn encode(&mut self, last: bool) -> io::Result<()> {
         let unfit = |what: String| {
-            io::Error::other(format!("{} cannot hold {what}; use another replacement", self.encoding.name()))
+            io::Error::other(format!(
+                "{} cannot hold {what}; use another replacement, or convert the text to UTF-8 first",
+                self.encoding.name()
+            ))
         };
         let whole = self.pending.len() - if last { 0 } else { utf8::unfinished_bytes(&self.pending) };
         let text = str::from_utf8(&self.pending[..whole]).map_err(|_| unfit("a part of a character".to_owned()))?;

@@ -5,13 +5,19 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use super::input::is_same_file;
 use super::outcome::{Stop, refuse};
 use super::size;
 use crate::image::envelope::MAGIC;
 use crate::{LoadErrorKind, Loader, MatchKind, Matcher, Report};
 
 /// Compiles a spec in memory. Only the program that has the compiler has one.
-pub(super) type CompileSpec = fn(&Path, u64) -> Result<Vec<u8>, Stop>;
+pub(super) type CompileSpec = fn(&Path, u64) -> Result<Compiled, Stop>;
+
+pub(super) struct Compiled {
+    pub(super) image: Vec<u8>,
+    pub(super) sources: Vec<PathBuf>,
+}
 
 #[derive(Debug, Args)]
 pub(super) struct ImageArgs {
@@ -29,7 +35,7 @@ impl ImageArgs {
     }
 
     /// The image of a spec, if the argument is one.
-    pub(super) fn compiled(&self, compile: Option<CompileSpec>) -> Result<Option<Vec<u8>>, Stop> {
+    pub(super) fn compiled(&self, compile: Option<CompileSpec>) -> Result<Option<Compiled>, Stop> {
         match compile {
             _ if !is_spec(&self.path) || is_image(&self.path) => Ok(None),
             Some(compile) => compile(&self.path, self.max_memory).map(Some),
@@ -42,8 +48,21 @@ impl ImageArgs {
 
     /// `texts` are the other arguments, among which a misplaced image may be.
     pub(super) fn load(&self, compile: Option<CompileSpec>, texts: &[PathBuf]) -> Result<Matcher, Stop> {
-        if let Some(image) = self.compiled(compile)? {
-            return Ok(self.loader().load_bytes(&image)?);
+        self.load_sparing(compile, texts, None)
+    }
+
+    /// Also makes sure that `output` holds none of the patterns.
+    pub(super) fn load_sparing(
+        &self,
+        compile: Option<CompileSpec>,
+        texts: &[PathBuf],
+        output: Option<&Path>,
+    ) -> Result<Matcher, Stop> {
+        let compiled = self.compiled(compile)?;
+        let sources = compiled.as_ref().map_or(std::slice::from_ref(&self.path), |compiled| &compiled.sources);
+        output.map_or(Ok(()), |output| spare_sources(sources, output))?;
+        if let Some(compiled) = compiled {
+            return Ok(self.loader().load_bytes(&compiled.image)?);
         }
         self.loader().open(&self.path).or_else(|error| {
             let is_no_image = error.kind() == LoadErrorKind::NotAnImage || self.path.is_dir();
@@ -82,6 +101,15 @@ pub(super) enum Choice {
     Longest,
     /// From the left without overlap, the earliest pattern at each start
     First,
+}
+
+pub(super) fn spare_sources(sources: &[PathBuf], output: &Path) -> Result<(), Stop> {
+    sources.iter().find(|source| is_same_file(source, output)).map_or(Ok(()), |source| {
+        refuse(format_args!(
+            "{}: the output would overwrite this source of the patterns; name another file with -o",
+            source.display()
+        ))
+    })
 }
 
 fn is_spec(path: &Path) -> bool {

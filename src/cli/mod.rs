@@ -21,6 +21,7 @@ mod workers;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{Parser, Subcommand};
 
 use image::CompileSpec;
@@ -68,9 +69,21 @@ pub fn main() -> ExitCode {
     run(|arguments: Arguments| arguments.command.run(None))
 }
 
+/// Users of grep give these to a command that reads an image.
+fn option_of_compile(misuse: &clap::Error) -> Option<String> {
+    let option =
+        misuse.get(ContextKind::InvalidArg).filter(|_| misuse.kind() == ErrorKind::UnknownArgument)?.to_string();
+    ["-i", "--ignore-case", "--ignore-ascii-case", "-w", "--word", "--both-strands"]
+        .contains(&&*option)
+        .then_some(option)
+}
+
 fn run<A: Parser>(command: impl FnOnce(A) -> Outcome) -> ExitCode {
     let outcome = match A::try_parse() {
         Ok(arguments) => command(arguments),
+        Err(misuse) if let Some(option) = option_of_compile(&misuse) => outcome::refuse(format_args!(
+            "{option} is part of the patterns; give it to `fossick compile`, or as an attribute in the spec"
+        )),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
         // Help is output like any other, so a failure to write it counts.
         Err(help) => help.print().map(|()| true).map_err(Stop::writing),

@@ -7,7 +7,7 @@ use super::encode::Encoding;
 use super::image::{CompileSpec, ImageArgs};
 use super::input::decode::{Charset, Decoding, Stored};
 use super::input::unpack::{Packing, Reader};
-use super::input::{Format, Source};
+use super::input::{Format, Source, is_same_file};
 use super::outcome::{Outcome, Stop, refuse, warn};
 use super::progress;
 use crate::save::Replacement;
@@ -54,7 +54,8 @@ enum Choice {
 
 impl Replace {
     pub(super) fn run(self, compile: Option<CompileSpec>) -> Outcome {
-        let matcher = self.image.load(compile, self.file.as_slice())?;
+        let output = self.output.as_deref().filter(|&path| path != Path::new("-"));
+        let matcher = self.image.load_sparing(compile, self.file.as_slice(), output)?;
         let replacer = matcher.replacer().map_err(|error| self.image.blame(error))?;
         let replacer = if self.choice == Choice::First { replacer.first() } else { replacer };
         let replacer = match (&self.with, self.mask) {
@@ -68,14 +69,15 @@ impl Replace {
                 "{source}: replace reads it as plain text, so it misses matches that cross a line break"
             ));
         }
-        let decoding = Decoding { charset: self.encoding, exact: true, expects_utf8: matcher.expects_utf8() };
+        let decoding = Decoding {
+            charset: self.encoding,
+            exact: true,
+            expects_utf8: matcher.expects_utf8(),
+            ..Decoding::default()
+        };
         let (reader, stored) = decoding.open(&source).or_else(|error| refuse(format_args!("{source}: {error}")))?;
 
-        let output = self.output.as_deref().filter(|&path| path != Path::new("-"));
         let outcome = match output {
-            Some(path) if same_file::is_same_file(path, &self.image.path).unwrap_or(false) => {
-                return Err(self.image.blame("the output would overwrite the patterns; name another file with -o"));
-            }
             Some(path) => {
                 progress::start("replacing", true);
                 self.save(&replacer, reader, stored, path)
@@ -95,7 +97,7 @@ impl Replace {
 
     /// A file is packed as its name says, or as it was if it is the input.
     fn save(&self, replacer: &Replacer, reader: Reader, stored: Stored, path: &Path) -> Result<(), ReplaceError> {
-        let in_place = self.file.as_ref().is_some_and(|file| same_file::is_same_file(file, path).unwrap_or(false));
+        let in_place = self.file.as_ref().is_some_and(|file| is_same_file(file, path));
         let packing = match path.extension().and_then(|extension| extension.to_str()) {
             _ if in_place => stored.packing,
             Some("gz") => Some(Packing::Gzip),

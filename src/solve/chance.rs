@@ -46,7 +46,7 @@ fn shares(frequencies: &[(char, f64)]) -> Result<BTreeMap<char, f64>, Obstacle> 
 }
 
 /// Only adds and multiplies, so a small answer keeps its relative precision: 1 less the chance of no match would not.
-fn reach_a_match<N: Copy + From<f64> + Add<Output = N> + Mul<Output = N>>(
+fn reach_a_match<N: Copy + PartialEq + From<f64> + Add<Output = N> + Mul<Output = N>>(
     machine: &Machine<bool>,
     shares: &[f64],
     length: usize,
@@ -61,6 +61,10 @@ fn reach_a_match<N: Copy + From<f64> + Add<Output = N> + Mul<Output = N>>(
                 .iter()
                 .zip(&shares)
                 .fold(0.0.into(), |sum: N, (&next, &share)| sum + share * after[next as usize]);
+        }
+        if before == after {
+            // No later step would change anything either.
+            break;
         }
         std::mem::swap(&mut after, &mut before);
     }

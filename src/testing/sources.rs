@@ -108,6 +108,8 @@ fn mistakes_in_a_spec_are_placed_and_explained() {
         (r#"a = "\u{D800}""#, 8, "surrogates"),
         ("a = [z-a]", 6, "backwards"),
         ("a = []", 5, "empty"),
+        ("a = [[:alpha:]]", 6, "POSIX"),
+        (r"a = [a-\d]", 6, "ends in a class"),
         (r"a = [^\s\S]", 5, "no character"),
         (r"a = [\p{Klingon}]", 6, "no Unicode class"),
         ("a = “x”", 5, "straight double quotes"),

@@ -115,6 +115,15 @@ fn solve_answers_in_a_line() {
 }
 
 #[test]
+fn solve_keeps_the_encodings_of_source_and_text_apart() {
+    let desk = Desk::new();
+    desk.write("a.txt", "é");
+    assert_eq!(desk.out("solve clean a.txt --text-encoding latin1", b"\xE8caf\xE9"), "ècaf\n");
+    assert_eq!(desk.out("solve chance a.txt --alphabet aé --length 1000000000000", ""), "1\n");
+    assert!(desk.run("solve avoid a.txt --alphabet a-z --length 1", "").err.contains("no ranges"));
+}
+
+#[test]
 fn help_has_examples_and_the_shell_gets_its_files() {
     let desk = Desk::new();
     for command in ["", "compile", "scan", "count", "replace", "verify", "inspect", "solve", "completions", "man"] {

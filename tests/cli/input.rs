@@ -10,6 +10,7 @@ fn packed_and_encoded_texts_give_the_same_rows() {
         (text.into(), ""),
         (gzip(text.as_bytes()), ""),
         ([gzip(b"un c"), gzip("afé".as_bytes())].concat(), ""),
+        ([gzip(text.as_bytes()), vec![0; 100]].concat(), ""),
         (zstd::encode_all(text.as_bytes(), 1).unwrap(), ""),
         (utf16(text), ""),
         (gzip(&utf16(text)), ""),
@@ -24,6 +25,26 @@ fn packed_and_encoded_texts_give_the_same_rows() {
     assert!(desk.run("scan x.fsk", &utf16(text)[2..]).err.contains("--encoding utf-16le"));
     desk.write("cut.gz", &gzip(text.as_bytes())[..15]);
     desk.refuses("scan x.fsk cut.gz", &["cut.gz", "cut short"]);
+}
+
+#[test]
+fn forms_that_would_be_missed_get_a_warning() {
+    let desk = Desk::with_image("a.txt", "ACG", "");
+    let forms: [(&[u8], &str); 6] = [
+        (b">one\nAC\nG\n", "--input fasta"),
+        (b"@one\nacg\n+\nIII\n", "--input fastq"),
+        (b"\xFF\xFE\0\0A\0\0\0", "UTF-32"),
+        (b"\0\0\xFE\xFF\0\0\0A", "UTF-32"),
+        (b"\xFD7zXZ\0\0", "xz -dc"),
+        (b"BZh91AY&SY", "bzip2 -dc"),
+    ];
+    for (bytes, advice) in forms {
+        assert!(desk.run("scan x.fsk", bytes).err.contains(advice), "{advice}");
+    }
+    desk.out("count x.fsk --input text", forms[0].0);
+    desk.out("count x.fsk", "> you wrote\nIndeed\n");
+    assert_eq!(desk.out("count x.fsk --no-unpack --total", [gzip(b"hi"), b"ACG".to_vec()].concat()), "1\n");
+    desk.refuses("scan x.fsk -i", &["fossick compile"]);
 }
 
 #[test]

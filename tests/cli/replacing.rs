@@ -38,15 +38,47 @@ fn a_failure_in_place_loses_nothing() {
     assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 3);
 }
 
+#[test]
+fn no_list_of_a_spec_is_overwritten() {
+    let desk = Desk::new();
+    desk.write("a.pat", "a = list \"words\"");
+    desk.write("words", "key");
+    desk.refuses("replace a.pat --with x -o words", &["words", "overwrite"]);
+    assert_eq!(desk.read("words"), b"key");
+    desk.refuses("replace a.pat . --with x", &["folder"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn descriptors_and_pipes_are_written_to_and_not_replaced() {
+    let desk = Desk::with_image("a.txt", "key", "");
+    desk.write("log", "earlier ");
+    let log = std::fs::File::options().append(true).open(desk.path("log")).unwrap();
+    assert!(desk.command("replace x.fsk a.txt --with x -o /dev/stdout").stdout(log).status().unwrap().success());
+    assert_eq!(desk.read("log"), b"earlier x");
+
+    assert!(std::process::Command::new("mkfifo").arg(desk.path("pipe")).status().unwrap().success());
+    std::thread::scope(|scope| {
+        let reader = scope.spawn(|| desk.read("pipe"));
+        desk.out("replace x.fsk a.txt --with x -o pipe", "");
+        assert_eq!(reader.join().unwrap(), b"x");
+    });
+}
+
 #[cfg(unix)]
 #[test]
 fn permissions_and_links_survive() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
     let desk = Desk::with_image("a.txt", "key", "");
     desk.write("private", "a key");
     std::fs::set_permissions(desk.path("private"), std::fs::Permissions::from_mode(0o640)).unwrap();
     symlink("private", desk.path("link")).unwrap();
+    // Only root can give the file away. For anyone else the owner stays their own.
+    let _ = chown(desk.path("private"), Some(1234), Some(1234));
+    let owner = || desk.path("private").metadata().map(|file| (file.uid(), file.gid())).unwrap();
+    let earlier = owner();
     desk.out("replace x.fsk link --mask * -o link", "");
+    assert_eq!(owner(), earlier);
     assert_eq!(
         (desk.read("private"), desk.path("private").metadata().unwrap().permissions().mode() & 0o777),
         (b"a ***".to_vec(), 0o640)

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::sources::SourceArgs;
 use crate::base::Size;
+use crate::cli::image::{Compiled, spare_sources};
 use crate::cli::outcome::{Outcome, Stop, print, refuse, say, warn};
 use crate::cli::progress;
 use crate::{Compiler, Failure, Layout, Minimize, Report};
@@ -94,15 +95,7 @@ impl Compile {
         }
         progress::start("compiling", false);
         let patterns = self.reading.read(&self.sources)?;
-        let is_output = |source: &&PathBuf| {
-            source.is_file() && self.output.is_file() && same_file::is_same_file(source, &self.output).unwrap_or(false)
-        };
-        if let Some(source) = patterns.files().iter().find(is_output) {
-            return refuse(format_args!(
-                "{}: the image would overwrite its own source; name another file with -o",
-                source.display()
-            ));
-        }
+        spare_sources(patterns.files(), &self.output)?;
         let image = self.compiler().compile(&patterns)?;
         image.warnings().iter().for_each(|warning| warn(format_args!("{}: {warning}", self.output.display())));
         if to_stdout {
@@ -151,10 +144,15 @@ impl Compile {
 }
 
 /// For a spec that is given in place of an image.
-pub(super) fn in_memory(spec: &Path, max_memory: u64) -> Result<Vec<u8>, Stop> {
+pub(super) fn in_memory(spec: &Path, max_memory: u64) -> Result<Compiled, Stop> {
     progress::start("compiling", false);
-    let image =
-        Compiler::new().level(0).max_memory(max_memory).compile(&SourceArgs::default().read(&[spec.to_path_buf()])?)?;
+    let patterns = SourceArgs::default().read(&[spec.to_path_buf()]).map_err(|stop| match stop {
+        Stop::Error(advice) if advice.contains("--encoding") => {
+            Stop::Error(format!("{advice}\n  for a spec, that option belongs to `fossick compile`"))
+        }
+        stop => stop,
+    })?;
+    let image = Compiler::new().level(0).max_memory(max_memory).compile(&patterns)?;
     image.warnings().iter().for_each(|warning| warn(format_args!("{}: {warning}", spec.display())));
-    Ok(image.as_bytes().to_vec())
+    Ok(Compiled { image: image.as_bytes().to_vec(), sources: patterns.files().to_vec() })
 }

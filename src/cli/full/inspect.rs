@@ -41,7 +41,7 @@ impl Inspect {
         let (loader, failed) = (self.image.loader(), |fault: Fault| LoadError::new(Some(&self.image.path), fault));
         let mut allowance = loader.allowance();
         let file = match self.image.compiled(Some(compile::in_memory))? {
-            Some(image) => image,
+            Some(compiled) => compiled.image,
             None => loader::read(&self.image.path, &mut allowance).map_err(failed)?,
         };
         let bytes = envelope::unpack(&file, &mut allowance).map_err(failed)?;

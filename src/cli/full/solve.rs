@@ -8,7 +8,7 @@ use super::sources::SourceArgs;
 use crate::base::Size;
 use crate::cli::input::Source;
 use crate::cli::input::decode::{Charset, Decoding};
-use crate::cli::outcome::{Outcome, Stop, print, refuse, say};
+use crate::cli::outcome::{Outcome, Stop, print, refuse, say, warn};
 use crate::cli::progress;
 use crate::{Containing, Solver};
 
@@ -35,7 +35,7 @@ struct Patterns {
 #[derive(Debug, Args)]
 struct Strings {
     /// The characters that strings are made of
-    #[arg(long, value_name = "LETTERS", allow_hyphen_values = true)]
+    #[arg(long, value_name = "LETTERS", allow_hyphen_values = true, value_parser = alphabet)]
     alphabet: String,
     /// How many characters a string has
     #[arg(long, value_name = "K")]
@@ -51,7 +51,7 @@ enum Problem {
     /// The shortest string that contains every pattern; for at most 20 patterns
     Cover {
         /// The characters that strings are made of
-        #[arg(long, value_name = "LETTERS", allow_hyphen_values = true)]
+        #[arg(long, value_name = "LETTERS", allow_hyphen_values = true, value_parser = alphabet)]
         alphabet: String,
         #[command(flatten)]
         patterns: Patterns,
@@ -79,6 +79,9 @@ enum Problem {
         /// Print only how many are deleted
         #[arg(long)]
         count: bool,
+        /// The text's encoding, such as windows-1252; the answer is UTF-8
+        #[arg(long, value_name = "NAME", value_parser = Charset::parse)]
+        text_encoding: Option<Charset>,
         #[command(flatten)]
         patterns: Patterns,
         /// The text; none or - for standard input
@@ -127,8 +130,9 @@ impl Solve {
             Problem::Chance { frequencies: given, strings } => {
                 Ok(solver.chance(&frequencies(&strings.alphabet, given.as_deref())?, strings.length)?.to_string())
             }
-            Problem::Clean { count, file, .. } => {
-                let cleaned = solver.clean(&read_text(file.as_deref(), &patterns.reading)?)?;
+            Problem::Clean { count, file, text_encoding, .. } => {
+                let cleaned =
+                    solver.clean(&read_text(file.as_deref(), *text_encoding, patterns.reading.max_memory)?)?;
                 Ok(if *count {
                     cleaned.deleted.to_string()
                 } else {
@@ -144,6 +148,17 @@ impl Solve {
             }
         }
     }
+}
+
+/// Every character is a letter, also where the user may have meant a range or a list.
+fn alphabet(letters: &str) -> Result<String, std::convert::Infallible> {
+    let is_range = |three: &[u8]| ["a-z", "A-Z", "0-9", "a-f", "A-F"].iter().any(|range| range.as_bytes() == three);
+    if letters.as_bytes().windows(3).any(is_range) || letters.matches(',').count() > 1 {
+        warn(
+            "--alphabet has no ranges or separators, so its hyphens and commas are letters too; write each letter once",
+        );
+    }
+    Ok(letters.to_owned())
 }
 
 fn frequencies(alphabet: &str, given: Option<&str>) -> Result<Vec<(char, f64)>, Stop> {
@@ -176,26 +191,21 @@ fn frequencies(alphabet: &str, given: Option<&str>) -> Result<Vec<(char, f64)>, 
     }
 }
 
-fn read_text(file: Option<&Path>, reading: &SourceArgs) -> Result<String, Stop> {
+fn read_text(file: Option<&Path>, charset: Option<Charset>, max_memory: u64) -> Result<String, Stop> {
     let source = Source::new(file);
-    let decoding = Decoding {
-        charset: reading.encoding.as_deref().and_then(|name| Charset::parse(name).ok()),
-        exact: true,
-        expects_utf8: false,
-    };
+    let decoding = Decoding { charset, exact: true, ..Decoding::default() };
     let mut text = Vec::new();
-    let read = decoding
-        .open(&source)
-        .and_then(|(reader, _)| reader.take(reading.max_memory.saturating_add(1)).read_to_end(&mut text));
-    if read.or_else(|error| refuse(format_args!("{source}: {error}")))? as u64 > reading.max_memory {
+    let read =
+        decoding.open(&source).and_then(|(reader, _)| reader.take(max_memory.saturating_add(1)).read_to_end(&mut text));
+    if read.or_else(|error| refuse(format_args!("{source}: {error}")))? as u64 > max_memory {
         return refuse(format_args!(
             "{source}: it is larger than the {} that --max-memory allows; raise that",
-            Size(reading.max_memory)
+            Size(max_memory)
         ));
     }
     String::from_utf8(text).or_else(|error| {
         refuse(format_args!(
-            "{source}: the byte at offset {} is not UTF-8; name its --encoding",
+            "{source}: the byte at offset {} is not UTF-8; name its --text-encoding",
             error.utf8_error().valid_up_to()
         ))
     })

@@ -35,7 +35,7 @@ pub(super) struct SourceArgs {
     trim: bool,
     /// The sources' encoding, such as windows-1252; `raw` takes a list's bytes as they are
     #[arg(long, value_name = "NAME")]
-    pub(super) encoding: Option<String>,
+    encoding: Option<String>,
     /// The memory budget
     #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size::parse, help_heading = None::<&str>)]
     pub(super) max_memory: u64,

@@ -1,14 +1,12 @@
 //! Opens a file as UTF-8, or as the bytes it has when nothing says that they are another encoding.
 
 use std::io::{self, BufRead, BufReader, Read};
-use std::sync::Once;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::Source;
 use super::unpack::{self, Packing, Reader};
-use crate::base::utf8;
-use crate::cli::outcome::warn;
+use super::watch::{UTF_32, Watching, warn_once};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Charset {
@@ -26,13 +24,16 @@ impl Charset {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Decoding {
+    pub(crate) keeps_packing: bool,
     pub(crate) charset: Option<Charset>,
     /// Whether bytes that do not decode are an error, because the text will be written back.
     pub(crate) exact: bool,
     /// Whether a text that is not UTF-8 deserves a warning.
     pub(crate) expects_utf8: bool,
+    /// Whether one that looks like sequence records does.
+    pub(crate) suspects_records: bool,
 }
 
 /// How a file was stored, so that it can be written back alike.
@@ -45,7 +46,7 @@ pub(crate) struct Stored {
 
 impl Decoding {
     pub(crate) fn open(self, source: &Source) -> io::Result<(Reader, Stored)> {
-        let (reader, packing) = unpack::unpack(source.open()?)?;
+        let (reader, packing) = unpack::unpack(source.open()?, self.keeps_packing)?;
         let marks: &[&[u8]] = if self.charset == Some(Charset::Raw) { &[] } else { &[b"\xFF\xFE", b"\xFE\xFF"] };
         let (mark, reader) = unpack::sniff(reader, marks, true)?;
         let encoding = match (mark, self.charset) {
@@ -64,22 +65,10 @@ impl Decoding {
                 source,
             }),
             None if self.charset.is_some() => reader,
-            None => Box::new(Watching {
-                reader,
-                source,
-                seen: 0,
-                invalid: 0,
-                undecided: self.expects_utf8,
-                unfinished: Vec::new(),
-            }),
+            None => Box::new(Watching::new(reader, source, self)),
         };
         Ok((reader, Stored { packing, encoding, has_mark: mark.is_some() }))
     }
-}
-
-fn warn_once(source: &Source, message: &str) {
-    static WARNED: Once = Once::new();
-    WARNED.call_once(|| warn(format_args!("{source}: {message}")));
 }
 
 struct Transcoding {
@@ -101,6 +90,9 @@ impl Read for Transcoding {
             };
             let (bytes, mut text) = (self.bytes.fill_buf()?, std::mem::take(&mut self.decoded).into_inner());
             let ended = bytes.is_empty();
+            if self.offset == 2 && bytes.starts_with(b"\0\0") {
+                warn_once(&self.source, UTF_32);
+            }
             text.resize((3 * bytes.len() + 16).min(text.capacity().max(4096)).max(16), 0);
             let (outcome, read, written) = decoder.decode_to_utf8_without_replacement(bytes, &mut text, ended);
             text.truncate(written);
@@ -121,54 +113,5 @@ impl Read for Transcoding {
             }
             self.decoded = io::Cursor::new(text);
         }
-    }
-}
-
-/// One invalid byte in this many is an accident, not an encoding.
-const STRAY_BYTE_SPACING: usize = 1 << 20;
-
-/// Warns when the bytes that pass are plainly in an encoding that the patterns will not match.
-struct Watching {
-    reader: Reader,
-    source: Source,
-    seen: usize,
-    invalid: usize,
-    /// Whether the first bytes beyond ASCII are still to be judged.
-    undecided: bool,
-    unfinished: Vec<u8>,
-}
-
-impl Read for Watching {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.reader.read(buffer)?;
-        let bytes = &buffer[..count];
-        if self.seen == 0
-            && let Some(name) = crate::charset::unmarked_utf16(bytes)
-        {
-            warn_once(
-                &self.source,
-                &format!("this looks like UTF-16 without a byte-order mark; if it is, use --encoding {name}"),
-            );
-        }
-        if self.undecided && !(bytes.is_ascii() && self.unfinished.is_empty()) {
-            self.unfinished.extend_from_slice(bytes);
-            let whole = self.unfinished.len() - if count == 0 { 0 } else { utf8::unfinished_bytes(&self.unfinished) };
-            let mut valid = 0;
-            for chunk in self.unfinished[..whole].utf8_chunks() {
-                valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
-                self.invalid += chunk.invalid().len();
-            }
-            self.unfinished.drain(..whole);
-            let is_plain = self.invalid > valid + self.seen / STRAY_BYTE_SPACING;
-            self.undecided = valid == 0 && !is_plain;
-            if is_plain {
-                warn_once(
-                    &self.source,
-                    "this is not UTF-8, so patterns beyond ASCII will be missed; name its --encoding",
-                );
-            }
-        }
-        self.seen = self.seen.saturating_add(count);
-        Ok(count)
     }
 }

@@ -35,6 +35,9 @@ impl Source {
         if self.is_stdin() {
             return Ok(Box::new(io::stdin()));
         }
+        if self.0.is_dir() {
+            return Err(io::Error::other("it is a folder, and this command takes one file; name that"));
+        }
         let file = File::open(&self.0)
             .map_err(|error| io::Error::other(format!("{error}; check the path and its permissions")))?;
         // Reading what is being written would never end.
@@ -52,6 +55,11 @@ impl fmt::Display for Source {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_stdin() { out.write_str("standard input") } else { self.0.display().fmt(out) }
     }
+}
+
+/// Only regular files are compared, since opening a pipe would wait for its other end.
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.is_file() && other.is_file() && same_file::is_same_file(one, other).unwrap_or(false)
 }
 
 /// Folders are walked in name order. Links and devices inside them are passed over, as grep does.

@@ -6,13 +6,14 @@ mod jobs;
 mod sequences;
 mod texts;
 pub(super) mod unpack;
+mod watch;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, ValueEnum, value_parser};
 
-pub(super) use files::Source;
+pub(super) use files::{Source, is_same_file};
 pub(super) use jobs::{Cutting, Job, Jobs, Piece};
 
 /// More threads than this only take memory.
@@ -29,14 +30,18 @@ pub(super) struct InputArgs {
     /// Decode the files from this encoding, such as windows-1252; `raw` ignores a byte-order mark
     #[arg(long, value_name = "NAME", value_parser = decode::Charset::parse, display_order = 81)]
     encoding: Option<decode::Charset>,
+    /// Search gzip and zstd files as they are, without unpacking them
+    #[arg(long, display_order = 81)]
+    no_unpack: bool,
     /// How many threads search [default: one for each core]
-    #[arg(long, value_name = "N", display_order = 82)]
-    threads: Option<NonZeroUsize>,
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..), display_order = 82)]
+    threads: Option<u32>,
 }
 
 impl InputArgs {
     pub(super) fn threads(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_THREADS)
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        self.threads.map_or_else(cores, |threads| threads as usize).min(MAX_THREADS)
     }
 
     /// Whether lines need the name of their file, as in grep.

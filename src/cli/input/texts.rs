@@ -35,7 +35,8 @@ pub(super) struct Texts<'a> {
 
 impl<'a> Texts<'a> {
     pub(super) fn new(input: &'a InputArgs, format: Format, expects_utf8: bool) -> Self {
-        let decoding = Decoding { charset: input.encoding, exact: false, expects_utf8 };
+        let decoding =
+            Decoding { keeps_packing: input.no_unpack, charset: input.encoding, expects_utf8, ..Decoding::default() };
         let sources = files::sources(&input.files);
         Self {
             sources,
@@ -104,9 +105,11 @@ impl<'a> Texts<'a> {
     }
 
     fn start(&mut self, source: Source) -> io::Result<Option<Event>> {
-        let (reader, _) = self.decoding.open(&source)?;
-        let (content, event) = match self.format.of(&source) {
-            format @ (Format::Fasta | Format::Fastq) => {
+        let format = self.format.of(&source);
+        let suspects_records = self.format == Format::Auto && format == Format::Text;
+        let (reader, _) = Decoding { suspects_records, ..self.decoding }.open(&source)?;
+        let (content, event) = match format {
+            Format::Fasta | Format::Fastq => {
                 (Content::Records(Box::new(Sequences::new(reader, format == Format::Fastq)?)), Event::More)
             }
             _ => (Content::Bytes(reader), Event::Start),

@@ -1,6 +1,8 @@
 //! Recognizes gzip and zstd by their first bytes.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use flate2::bufread::GzDecoder;
 
 use crate::cli::progress;
 
@@ -12,13 +14,14 @@ pub(crate) enum Packing {
     Zstd,
 }
 
-pub(super) fn unpack(reader: Reader) -> io::Result<(Reader, Option<Packing>)> {
+pub(super) fn unpack(reader: Reader, keep_packing: bool) -> io::Result<(Reader, Option<Packing>)> {
     // A file from parallel zstd starts with a frame to skip.
-    let (found, reader) =
-        sniff(Box::new(Counted(reader)), &[b"\x1F\x8B\x08", b"\x28\xB5\x2F\xFD", b"\x50\x2A\x4D\x18"], false)?;
+    let signatures: &[&[u8]] =
+        if keep_packing { &[] } else { &[b"\x1F\x8B\x08", b"\x28\xB5\x2F\xFD", b"\x50\x2A\x4D\x18"] };
+    let (found, reader) = sniff(Box::new(Counted(reader)), signatures, false)?;
     Ok(match found {
         None => (reader, None),
-        Some(0) => (Box::new(Unpacking(flate2::read::MultiGzDecoder::new(reader), "gzip")), Some(Packing::Gzip)),
+        Some(0) => (Box::new(Unpacking(Members::new(reader), "gzip")), Some(Packing::Gzip)),
         Some(_) => (Box::new(Unpacking(zstd::Decoder::new(reader)?, "zstd")), Some(Packing::Zstd)),
     })
 }
@@ -55,12 +58,42 @@ impl Read for Counted {
     }
 }
 
+/// The members of a gzip file, one after the other. Zeros may pad them, as they do on tapes and in some archives.
+struct Members(Option<GzDecoder<BufReader<Reader>>>);
+
+impl Members {
+    fn new(reader: Reader) -> Self {
+        Self(Some(GzDecoder::new(BufReader::with_capacity(64 << 10, reader))))
+    }
+}
+
+impl Read for Members {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            let has_more = !rest.buffer().is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
 struct Unpacking<R>(R, &'static str);
 
 impl<R: Read> Read for Unpacking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let explain = |error| {
-            io::Error::other(format!("its {} data is damaged or cut short ({error}); fetch the file again", self.1))
+            io::Error::other(format!(
+                "its {} data is damaged or cut short ({error}); fetch it again, or search it as it is with --no-unpack",
+                self.1
+            ))
         };
         self.0.read(buffer).map_err(explain)
     }

@@ -2,7 +2,7 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::{take_till1, take_while_m_n, take_while1};
+use nom::bytes::complete::{tag, take_till1, take_while_m_n, take_while1};
 use nom::character::complete::{char, none_of, one_of};
 use nom::combinator::{map_opt, not, opt, recognize, value};
 use nom::multi::{fold_many0, many0};
@@ -23,6 +23,7 @@ enum Unit {
 
 enum Member {
     Characters(ClassUnicode),
+    Outside(ClassUnicode),
     Range(Unit, Unit),
 }
 
@@ -94,10 +95,11 @@ pub(super) fn class(text: &str) -> Parsed<'_, Class> {
     if members.is_empty() {
         return wrong(text, "this class is empty", "list its characters; write a bracket as \\]");
     }
-    let (mut ranges, mut raw) = (Vec::new(), ByteSet::default());
+    let (mut ranges, mut outside, mut raw) = (Vec::new(), Vec::new(), ByteSet::default());
     for member in members {
         match member {
             Member::Characters(class) => ranges.extend_from_slice(class.ranges()),
+            Member::Outside(class) => outside.push(class),
             Member::Range(Unit::Char(first), Unit::Char(last)) => ranges.push(ClassUnicodeRange::new(first, last)),
             Member::Range(first, last) => {
                 let (first, last) = (code(first), code(last) as u8);
@@ -106,8 +108,8 @@ pub(super) fn class(text: &str) -> Parsed<'_, Class> {
             }
         }
     }
-    let class = Class { characters: ClassUnicode::new(ranges), raw, negated: negated.is_some() };
-    if class.negated && raw.len() > 0 && !class.characters.is_ascii() {
+    let class = Class { characters: ClassUnicode::new(ranges), outside, raw, negated: negated.is_some() };
+    if class.negated && raw.len() > 0 && !(class.characters.is_ascii() && class.outside.is_empty()) {
         return wrong(
             text,
             "a negated class cannot mix raw bytes with characters beyond ASCII",
@@ -137,6 +139,10 @@ fn member(text: &str) -> Parsed<'_, Member> {
         opt(recognize((char('\\'), alt((recognize(one_of("dwsDWS")), recognize(property)))))).parse(text)?
     {
         return match named_class(escape) {
+            Some(mut class) if escape.as_bytes()[1].is_ascii_uppercase() => {
+                class.negate();
+                Ok((rest, Member::Outside(class)))
+            }
             Some(class) => Ok((rest, Member::Characters(class))),
             None => wrong(
                 text,
@@ -144,6 +150,15 @@ fn member(text: &str) -> Parsed<'_, Member> {
                 "name a script or a category, such as \\p{Greek} or \\p{Lu}",
             ),
         };
+    }
+    if let Some((name, _)) = text.strip_prefix("[:").and_then(|rest| rest.get(..rest.len().min(8))?.split_once(":]"))
+        && name.len() > 3
+        && name.bytes().all(|byte| byte.is_ascii_lowercase())
+    {
+        return wrong(text, "there are no POSIX classes", r"write a range such as a-z, or \d \w \s \p{Alphabetic}");
+    }
+    if (none_of("]\\"), tag("-\\"), one_of::<_, _, nom::error::Error<_>>("dwspDWSP")).parse(text).is_ok() {
+        return wrong(text, "this range ends in a class", "write the hyphen as \\-");
     }
     let unit = || alt((none_of("]\\\n").map(Unit::Char), |rest| escape(rest, "\\\"]-^[")));
     let (rest, (first, last)) = (unit(), opt(preceded(terminated(char('-'), not(char(']'))), unit()))).parse(text)?;

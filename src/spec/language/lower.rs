@@ -131,6 +131,11 @@ impl Lowering {
     fn class(&self, class: &Class) -> Option<Expr> {
         let mut characters = class.characters.clone();
         fold_class(&mut characters, self.case);
+        for mut excluded in class.outside.iter().cloned() {
+            fold_class(&mut excluded, self.case);
+            excluded.negate();
+            characters.union(&excluded);
+        }
         if class.raw.len() == 0 {
             if class.negated {
                 characters.negate();

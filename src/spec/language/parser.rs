@@ -138,6 +138,7 @@ impl<'a> Parser<'a> {
             };
         }
         let any = char('.').map(|_| Class {
+            outside: Vec::new(),
             characters: unicode::class_of('\n', '\n'),
             raw: Default::default(),
             negated: true,

@@ -18,6 +18,8 @@ pub(crate) struct Text {
 #[derive(Debug)]
 pub(super) struct Class {
     pub(super) characters: ClassUnicode,
+    /// It also has all that is outside each of these, as `\P{Lu}` has. They are folded before they are negated.
+    pub(super) outside: Vec<ClassUnicode>,
     /// Its `\xNN` members beyond ASCII.
     pub(super) raw: ByteSet,
     pub(super) negated: bool,
