@@ -93,7 +93,7 @@ pub(crate) enum Engine<'a> {
     /// Patterns of one length, each found by a probe at every one of its offsets.
     Motifs { keys: Keys<'a>, probes: Probes<'a> },
     /// Programs, each run where one of its anchors is found.
-    Checked { programs: Programs<'a>, anchors: Anchors<'a>, finder: Finder<'a> },
+    Checked { programs: Box<Programs<'a>>, anchors: Box<Anchors<'a>>, finder: Finder<'a> },
 }
 
 /// What finds the anchors of programs. It numbers anchors where another engine would number patterns.

@@ -10,8 +10,8 @@ fn compile_loses_no_file() {
     desk.write("bad.pat", "a = (");
     assert!(desk.run("compile specs/a.pat -o x.fsk", "").err.contains("1 pattern,"));
     let image = desk.read("x.fsk");
-    desk.refuses("compile specs/a.pat -o specs/../specs/a.pat", &["own source"]);
-    desk.refuses("compile specs/a.pat -o specs/words.txt", &["words.txt", "own source"]);
+    desk.refuses("compile specs/a.pat -o specs/../specs/a.pat", &["overwrite this source"]);
+    desk.refuses("compile specs/a.pat -o specs/words.txt", &["words.txt", "overwrite this source"]);
     desk.refuses("compile bad.pat -o x.fsk", &["bad.pat:1:"]);
     desk.refuses("compile specs -o x.fsk", &["specs"]);
     desk.refuses("compile specs/a.pat -o absent/x.fsk", &["absent/x.fsk"]);

@@ -67,15 +67,15 @@ fn store(entries: &[Anchored], finder: Finder<'static>, budget: Budget) -> Resul
     };
     let (guards, mut numbering) = (|| anchors().flat_map(|(_, anchor)| &anchor.guards), Numbering::default());
     Ok(Engine::Checked {
-        programs: programs::store(entries.iter().map(|entry| &entry.item), budget)?,
-        anchors: Anchors {
+        programs: programs::store(entries.iter().map(|entry| &entry.item), budget)?.into(),
+        anchors: Box::new(Anchors {
             programs: anchors().map(|(program, _)| program).collect(),
             least: anchors().map(|(_, anchor)| anchor.least_before as u32).collect(),
             most: anchors().map(|(_, anchor)| anchor.most_before as u32).collect(),
             guard_sets: guards().map(|guard| numbering.number(guard.1)).collect(),
             guard_offsets: guards().map(|guard| guard.0 as u8).collect::<Vec<_>>().into(),
             byte_sets: stored_sets(&numbering.values),
-        },
+        }),
         finder,
     })
 }
