@@ -1,9 +1,11 @@
 //! Small types that the compiler and the runtime both speak of.
 
+mod alignment;
 mod byte_set;
 pub(crate) mod limits;
 pub(crate) mod utf8;
 
+pub(crate) use alignment::{CACHE_LINE, aligned_start};
 pub(crate) use byte_set::ByteSet;
 
 /// The DNA strand that a match lies on. Matches of other patterns are `Forward`.

@@ -2,10 +2,17 @@
 
 use std::io::Write;
 
-/// Whether a byte is written as it is in every format.
+use wide::u8x16;
+
+/// How many of the first bytes are written as they are in every format. With `if_utf8`, given that they are UTF-8.
 #[inline(always)]
-pub(super) fn is_plain(byte: u8) -> bool {
-    matches!(byte, b' '..=b'~') & (byte != b'\\') & (byte != b'"')
+pub(super) fn plain_bytes(bytes: &[u8; 16], if_utf8: bool) -> usize {
+    let bytes = u8x16::from_array(*bytes);
+    let is = |byte| bytes.simd_eq(u8x16::splat(byte));
+    let controls = bytes.simd_eq(bytes.min(u8x16::splat(0x1F))) | is(0x7F);
+    // The control characters beyond ASCII start with this byte. A mask takes each byte's high bit.
+    let beyond_ascii = if if_utf8 { is(0xC2) } else { bytes };
+    ((controls | is(b'\\') | is(b'"') | beyond_ascii).to_bitmask() | 1 << 16).trailing_zeros() as usize
 }
 
 /// A cell of a row: `\\ \t \n \r`, and `\xNN` for each byte of another control character or of invalid UTF-8.
@@ -40,6 +47,8 @@ fn escape(text: &str, quotes: bool, out: &mut Vec<u8>, other: impl Fn(char, &mut
 
 #[cfg(test)]
 mod tests {
+    use crate::cli::append::Row;
+
     #[test]
     fn nothing_special_gets_through() {
         let cases: [(&[u8], &str, &str); 4] = [
@@ -53,7 +62,24 @@ mod tests {
             super::cell(bytes, &mut cell);
             super::json(bytes, &mut json);
             assert_eq!((&cell[..], &json[..]), (in_cell.as_bytes(), in_json.as_bytes()));
-            assert!(!bytes.iter().all(|&byte| super::is_plain(byte)));
+        }
+    }
+
+    #[test]
+    fn the_quick_path_agrees_with_escaping() {
+        let characters = ('\0'..='\u{3FF}').map(|character| character.to_string().into_bytes());
+        for unit in characters.chain((0x80..=0xFF).map(|byte| vec![byte])) {
+            for (before, escape) in
+                (0..18).flat_map(|before| [(before, super::cell as fn(&[u8], &mut Vec<u8>)), (before, super::json)])
+            {
+                let text = [&b"x".repeat(before), &unit[..], b"y"].concat();
+                let (mut quick, mut slow) = (Vec::new(), Vec::new());
+                Row::<16>::write(&mut quick, |row| {
+                    row.string(&[&text, &b"\t".repeat(16)[..]].concat(), text.len(), escape)
+                });
+                escape(&text, &mut slow);
+                assert_eq!(quick, slow);
+            }
         }
     }
 }

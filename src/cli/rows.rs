@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use clap::ValueEnum;
 
-use super::append::{self, Offsets};
+use super::append::{self, Offsets, Row};
 use super::escape;
 use super::input::Piece;
 use super::outcome::Stop;
@@ -47,10 +47,17 @@ impl Rows<'_> {
             let offsets = [found.start(), found.end()];
             let offsets =
                 if self.in_chars { offsets.map(|offset| chars.of((offset - window.offset) as usize)) } else { offsets };
-            append::prefix::<LEAD_PADDING>(&lead, lead.len() - LEAD_PADDING, &mut output.bytes);
             match self.format {
-                Format::Jsonl => self.json(&found, offsets, window, &mut numbers, &mut output.bytes),
-                _ => self.cells(&found, offsets, window, &mut numbers, &mut output.bytes),
+                Format::Jsonl => Row::write(
+                    &mut output.bytes,
+                    #[inline(always)]
+                    |row| self.json(&lead, &found, offsets, window, &mut numbers, row),
+                ),
+                _ => Row::write(
+                    &mut output.bytes,
+                    #[inline(always)]
+                    |row| self.cells(&lead, &found, offsets, window, &mut numbers, row),
+                ),
             }
             output.relieve().err().map_or(ControlFlow::Continue(()), ControlFlow::Break)
         });
@@ -73,58 +80,72 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn label(&self, found: &Match, escape: fn(&[u8], &mut Vec<u8>), out: &mut Vec<u8>) {
-        let (padded, length) = self.matcher.padded_label(found.pattern());
-        append::string(padded, length, escape, out);
+    fn cells(
+        &self,
+        lead: &[u8],
+        found: &Match,
+        [start, end]: [u64; 2],
+        window: &Window,
+        numbers: &mut Offsets,
+        row: &mut Row<128>,
+    ) {
+        row.prefix::<LEAD_PADDING>(lead, lead.len() - LEAD_PADDING);
+        if self.kind != MatchKind::Ends {
+            numbers.append(start, row);
+            row.put(b"\t");
+        }
+        numbers.append(end, row);
+        if self.kind != MatchKind::Ends {
+            let (label, length) = self.matcher.padded_label(found.pattern());
+            row.put(b"\t");
+            row.string(label, length, escape::cell);
+            row.put(b"\t");
+            match self.format {
+                Format::Bed => row.put(&[b'0', b'\t', sign(found)]),
+                _ => row.string(padded_text(found, window), found.range().len(), escape::cell),
+            }
+        }
+        row.put(b"\n");
     }
 
     #[inline(always)]
-    fn cells(&self, found: &Match, [start, end]: [u64; 2], window: &Window, numbers: &mut Offsets, out: &mut Vec<u8>) {
+    fn json(
+        &self,
+        lead: &[u8],
+        found: &Match,
+        [start, end]: [u64; 2],
+        window: &Window,
+        numbers: &mut Offsets,
+        row: &mut Row<192>,
+    ) {
+        row.prefix::<LEAD_PADDING>(lead, lead.len() - LEAD_PADDING);
         if self.kind != MatchKind::Ends {
-            numbers.append(start, out);
-            out.push(b'\t');
+            row.put(b",\"start\":");
+            numbers.append(start, row);
         }
-        numbers.append(end, out);
+        row.put(b",\"end\":");
+        numbers.append(end, row);
         if self.kind != MatchKind::Ends {
-            out.push(b'\t');
-            self.label(found, escape::cell, out);
-            out.push(b'\t');
-            match self.format {
-                Format::Bed => out.extend_from_slice(&[b'0', b'\t', sign(found)]),
-                _ => append::string(padded_text(found, window), found.range().len(), escape::cell, out),
-            }
-        }
-        out.push(b'\n');
-    }
-
-    fn json(&self, found: &Match, [start, end]: [u64; 2], window: &Window, numbers: &mut Offsets, out: &mut Vec<u8>) {
-        if self.kind != MatchKind::Ends {
-            out.extend_from_slice(b",\"start\":");
-            numbers.append(start, out);
-        }
-        out.extend_from_slice(b",\"end\":");
-        numbers.append(end, out);
-        if self.kind != MatchKind::Ends {
-            let text = window.text_of(found);
-            out.extend_from_slice(b",\"label\":\"");
-            self.label(found, escape::json, out);
-            out.extend_from_slice(b"\",\"text\":\"");
-            append::string(padded_text(found, window), text.len(), escape::json, out);
+            let (text, (label, length)) = (window.text_of(found), self.matcher.padded_label(found.pattern()));
+            row.put(b",\"label\":\"");
+            row.string(label, length, escape::json);
+            row.put(b"\",\"text\":\"");
+            row.string(padded_text(found, window), text.len(), escape::json);
             if !text.is_ascii() && str::from_utf8(text).is_err() {
-                out.extend_from_slice(b"\",\"hex\":\"");
-                text.iter().for_each(|byte| drop(write!(out, "{byte:02X}")));
+                row.put(b"\",\"hex\":\"");
+                row.slowly(|out| text.iter().for_each(|byte| drop(write!(out, "{byte:02X}"))));
             }
-            out.push(b'"');
+            row.put(b"\"");
             if self.matcher.report() == Report::Patterns {
-                out.extend_from_slice(b",\"pattern\":");
-                append::number(found.pattern() as u64, out);
+                row.put(b",\"pattern\":");
+                row.slowly(|out| append::number(found.pattern() as u64, out));
             }
             if self.matcher.has_strands() {
-                out.extend_from_slice(b",\"strand\":\"");
-                out.extend_from_slice(&[sign(found), b'"']);
+                row.put(b",\"strand\":\"");
+                row.put(&[sign(found), b'"']);
             }
         }
-        out.extend_from_slice(b"}\n");
+        row.put(b"}\n");
     }
 }
 

@@ -69,7 +69,7 @@ impl Matcher {
         names::exact(self.padded_label(pattern))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn padded_label(&self, pattern: usize) -> names::Padded<'_> {
         self.names.label(pattern).unwrap_or_default()
     }

@@ -3,6 +3,7 @@ use std::ops::ControlFlow;
 
 use super::feed::Feed;
 use super::{Match, MatchKind, Matcher, Window};
+use crate::base::{CACHE_LINE, aligned_start};
 
 /// A search of a text that comes in pieces, in bounded memory. How the text is cut changes no match.
 ///
@@ -62,9 +63,12 @@ fn report(matcher: &Matcher, window: &Window, kind: MatchKind, resume: &mut u64,
 
 /// Hands over each read as it arrives.
 pub(super) fn read_pieces(mut reader: impl Read, mut take: impl FnMut(&[u8]) -> ControlFlow<()>) -> io::Result<()> {
-    let mut buffer = vec![0; 256 << 10];
+    const PIECE_BYTES: usize = 256 << 10;
+    let mut space = vec![0; CACHE_LINE + PIECE_BYTES];
+    let start = aligned_start(&space, 0);
+    let buffer = &mut space[start..][..PIECE_BYTES];
     loop {
-        match reader.read(&mut buffer) {
+        match reader.read(buffer) {
             Ok(0) => return Ok(()),
             Ok(count) if take(&buffer[..count]).is_break() => return Ok(()),
             Ok(_) => {}

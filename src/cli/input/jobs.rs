@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::texts::{Event, Texts, room};
 use super::{Format, InputArgs};
-use crate::base::utf8;
+use crate::base::{CACHE_LINE, aligned_start, utf8};
 use crate::runtime::Window;
 use crate::{CharOffsets, MatchKind, Matcher};
 
@@ -90,10 +90,16 @@ impl<'a> Jobs<'a> {
     /// Makes `job` the next job, unless the input has ended.
     pub(crate) fn fill(&mut self, job: &mut Job) -> bool {
         job.pieces.clear();
-        let mut filled = self.carried.len();
-        room(&mut job.buffer, 0, filled).copy_from_slice(&self.carried);
         // Text that is carried over is searched again as context, so a job must bring much more than that.
-        let full = filled + JOB_BYTES.max(8 * self.matcher.lookbehind(MatchKind::Ends));
+        let fresh = JOB_BYTES.max(8 * self.matcher.lookbehind(MatchKind::Ends));
+        let space = room(&mut job.buffer, 0, CACHE_LINE + self.carried.len() + fresh);
+        let start = aligned_start(space, self.open.as_ref().map_or(0, |open| open.offset));
+        let mut filled = start + self.carried.len();
+        space[start..filled].copy_from_slice(&self.carried);
+        if let Some(open) = &mut self.open {
+            open.text = start..filled;
+        }
+        let full = filled + fresh;
         loop {
             let wanted = full.checked_sub(filled).filter(|&left| left > 0).unwrap_or(JOB_BYTES);
             let Some(event) = self.texts.next(&mut job.buffer, &mut filled, wanted) else { break };
@@ -120,9 +126,8 @@ impl<'a> Jobs<'a> {
             }
         }
         self.carried.clear();
-        if let Some(open) = &mut self.open {
+        if let Some(open) = &self.open {
             self.carried.extend_from_slice(&job.buffer[open.text.clone()]);
-            open.text = 0..self.carried.len();
         }
         job.number = self.issued;
         self.issued += 1;
