@@ -13,7 +13,7 @@ use crate::base::{Conditions, Key};
 /// With a match at most positions, a block's lists must share the second cache with the table.
 const DENSE_BLOCK: usize = 8 << 10;
 /// Counting keeps no lists, and a longer block spends less on the overlap of lanes.
-pub(crate) const COUNTING_BLOCK: usize = 32 << 10;
+pub(crate) const COUNTING_BLOCK: usize = 64 << 10;
 /// A sieve leaves a few percent of a block, which must still be enough for lanes.
 const SPARSE_BLOCK: usize = 96 << 10;
 const MAX_BLOCK: usize = 4 << 20;
