@@ -114,7 +114,12 @@ fn every_pass_keeps_the_automaton_equivalent_and_full_minimization_is_minimal() 
                 linked.choose_failures(method, most, Budget::new(64 * PLENTY)).unwrap();
                 assert_equivalent(&plain, &linked, &source);
                 assert!(most.is_none_or(|most| hops(&linked.graph) <= most), "{source}");
-                linked.graph.stored_size()
+                let (stored, edges) = (linked.graph.stored_size(), linked.graph.edge_classes.len());
+                assert!(
+                    method != Failure::Forest || most.is_some() || edges <= full.graph.edge_classes.len(),
+                    "{source}"
+                );
+                stored
             });
             assert!(sizes[1] <= sizes[0] && (most.is_some() || sizes[1] <= sizes[2]), "{sizes:?} for {source}");
         }
@@ -123,6 +128,7 @@ fn every_pass_keeps_the_automaton_equivalent_and_full_minimization_is_minimal() 
         let failures = forest::from_candidates(&mut rows);
         let graph = relink::relink(&mut rows, &failures, Budget::new(64 * PLENTY)).unwrap();
         assert!(graph.stored_size() <= full.graph.stored_size(), "{source}");
+        assert!(graph.edge_classes.len() <= full.graph.edge_classes.len(), "{source}");
         assert_equivalent(&plain, &Automaton { graph, ..full }, &source);
     }
 }

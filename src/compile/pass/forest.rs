@@ -31,7 +31,7 @@ fn from_all_pairs(rows: &mut Rows) -> Vec<u32> {
     let row = |state: u32| &table[state as usize * width..][..width];
     let mut failures = vec![NO_FAILURE; rows.graph.len()];
     // Each state outside the forest, with the most that it shares with one inside.
-    let mut outside: Vec<(u32, u16)> = (1..rows.graph.len() as u32).map(|state| (state, 1)).collect();
+    let mut outside: Vec<(u32, u16)> = (1..rows.graph.len() as u32).map(|state| (state, 0)).collect();
     let mut joined = 0;
     while !outside.is_empty() {
         let mut best = (0, 0);
@@ -79,7 +79,7 @@ pub(crate) fn from_candidates(rows: &mut Rows) -> Vec<u32> {
     // A node's neighbours are kept as their XOR, which names the last one left when the others have been peeled off.
     let mut leaders: Vec<u32> = (0..graph.len() as u32).collect();
     let mut neighbours = vec![(0u32, 0u32); graph.len()];
-    for &(a, b) in by_overlap.iter().skip(2).rev().flatten() {
+    for &(a, b) in by_overlap.iter().skip(1).rev().flatten() {
         let (leader_a, leader_b) = (leader(&mut leaders, a), leader(&mut leaders, b));
         if leader_a != leader_b {
             leaders[leader_a.max(leader_b) as usize] = leader_a.min(leader_b);

@@ -22,11 +22,11 @@ pub(crate) fn relink(rows: &mut Rows, failures: &[u32], budget: Budget) -> Resul
     let (mut row, mut inherited) = (vec![0; graph.class_count], vec![0; graph.class_count]);
     for state in order {
         rows.fill(state as usize, &mut row);
-        // A failure transition counts as one stored, so it must spare at least two.
+        // A failure transition counts as one stored, so it must spare one.
         let failure = Some(failures[state as usize]).filter(|&failure| {
             failure != NO_FAILURE && {
                 rows.fill(failure as usize, &mut inherited);
-                overlap(&row, &inherited) > 1
+                overlap(&row, &inherited) > 0
             }
         });
         for (class, &target) in
