@@ -47,6 +47,8 @@ pub(crate) struct Rules {
     pub(crate) dense_bytes: u64,
     /// The most matches for a byte of text at which a sieve is worth storing.
     pub(crate) sieve_density: f64,
+    /// What a byte costs in a full table.
+    pub(crate) sieve_cycles: f64,
     /// A piece must be this rare, in bits, before checking around it is cheaper than probing.
     pub(crate) piece_bits: f64,
     /// An automaton of pieces without a sieve costs as much as probing for so many patterns.
@@ -60,6 +62,7 @@ impl Default for Rules {
             shared_states: 1 << 16,
             dense_bytes: 2 << 20,
             sieve_density: 0.02,
+            sieve_cycles: 3.2,
             piece_bits: 9.5,
             piece_quorum: 200,
         }

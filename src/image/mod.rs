@@ -8,6 +8,7 @@ mod error;
 pub(crate) mod graph;
 mod pages;
 pub(crate) mod payload;
+pub(crate) mod sifting;
 pub(crate) mod slots;
 
 pub(crate) use allowance::Allowance;

@@ -20,7 +20,7 @@ pub(super) fn compilers() -> Vec<(&'static str, Compiler)> {
         ("dense", plain.clone().layout(Layout::Dense)),
         ("forest", plain.clone().failure(Failure::Forest)),
         ("one-hop", bent(Rules { dense_bytes: 0, sieve_density: 0.0, ..apart }).minimize(Minimize::None)),
-        ("sieve", bent(Rules { sieve_density: never, ..apart })),
+        ("sieve", bent(Rules { sieve_density: never, sieve_cycles: never, ..apart })),
         ("pieces", bent(Rules { piece_bits: 0.0, piece_quorum: 0, ..no_automaton })),
         ("probes", bent(Rules { piece_bits: never, ..no_automaton })),
         ("auto", plain.clone().level(1)),

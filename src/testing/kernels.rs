@@ -1,6 +1,7 @@
 //! Each vector kernel against its portable twin and its definition, at every length and alignment.
 
 use crate::base::ByteSet;
+use crate::image::sifting::{MAX_OFFSETS, MAX_STRIDE};
 use crate::runtime::kernel::grams::{self, Grams};
 use crate::runtime::kernel::live::{Live, Runs};
 use crate::runtime::kernel::squeeze;
@@ -45,7 +46,7 @@ fn runs_are_the_long_enough_stretches_of_live_bytes() {
 fn nibbles_pass_where_one_bucket_allows_them_all() {
     for_each_text(|text, cpu, rng| {
         let tables: Vec<[u8; 16]> =
-            (0..rng.usize(1..=nibbles::MAX_OFFSETS)).map(|_| std::array::from_fn(|_| rng.u8(..))).collect();
+            (0..rng.usize(1..=MAX_OFFSETS)).map(|_| std::array::from_fn(|_| rng.u8(..))).collect();
         let passes = |window: &[u8]| {
             window.iter().zip(&tables).fold(0xFF, |all, (byte, table)| all & table[usize::from(byte & 15)]) != 0
         };
@@ -72,7 +73,7 @@ fn masks_mark_what_is_not_zero() {
 fn grams_pass_wherever_a_window_stands() {
     let mut rng = fastrand::Rng::with_seed(12);
     for size in (0..100).chain((500..9000).step_by(37)) {
-        let (length, stride) = ([1, 3, 8, 16][rng.usize(..4)], rng.usize(1..=grams::MAX_STRIDE));
+        let (length, stride) = ([1, 3, 8, 16][rng.usize(..4)], rng.usize(1..=MAX_STRIDE));
         let text: Vec<u8> = (0..size).map(|_| rng.u8(..)).collect();
         let windows: Vec<(u32, &[u8])> =
             (0..).zip(text.windows(length + stride - 1)).filter(|_| rng.u8(..9) == 0).collect();

@@ -43,10 +43,11 @@ pub(crate) fn build(
     let (mut goal, layout) = (goal(compiler, budget), compiler.effective_layout());
     // A forced layout is the automaton alone.
     let density = if layout == Layout::Auto { compiler.rules.sieve_density } else { -1.0 };
+    let cycles = compiler.rules.sieve_cycles;
     let (mut automaton, folds, windows) = match Literals::of(items) {
         Some(literals) => {
             let folds = literals.folds.table().into_iter().flat_map(|(from, to)| [from as u32, to as u32]).collect();
-            let windows = windows::of_literals(&literals, goal.forwards, density);
+            let windows = windows::of_literals(&literals, goal.forwards, density, cycles);
             goal.budget =
                 budget.less(windows.iter().map(|group| (group.bytes.len() + 8 * group.before.len()) as u64).sum())?;
             (Automaton::of_literals(literals, goal)?, folds, windows)
@@ -56,7 +57,11 @@ pub(crate) fn build(
             let branches = items
                 .iter()
                 .flat_map(|item| profile::branches(&item.expr()).into_iter().map(|branch| (branch, item.alphabet())));
-            (automaton, Column::default(), windows::of_branches(&branches.collect::<Vec<_>>(), goal.forwards, density))
+            (
+                automaton,
+                Column::default(),
+                windows::of_branches(&branches.collect::<Vec<_>>(), goal.forwards, density, cycles),
+            )
         }
     };
     automaton.minimize(goal)?;

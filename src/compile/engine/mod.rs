@@ -6,6 +6,7 @@ pub(crate) mod pieces;
 pub(crate) mod probes;
 mod programs;
 mod trie;
+mod widths;
 mod windows;
 
 use crate::base::{ByteSet, Key};

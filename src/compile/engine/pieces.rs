@@ -101,7 +101,7 @@ pub(super) fn store(
         });
         budget.allow(4 * words.letters.len() as u64)?;
     }
-    let windows = windows::of_branches(&pieces, false, rules.sieve_density);
+    let windows = windows::of_branches(&pieces, false, rules.sieve_density, f64::INFINITY);
     let goal = Goal { forwards: false, lengths: true, minimize: Some(Minimize::None), dense: false, budget };
     let mut automaton = Automaton::of_words(words, classes, ByteSet::default(), false, goal)?;
     let depths = automaton.graph.depths().into_iter().collect();

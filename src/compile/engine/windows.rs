@@ -1,23 +1,21 @@
 //! Picks the windows of a sieve: from each pattern, the stretch that a text is least likely to hold.
 
+use super::widths::{DEPENDENCE, Widths};
 use crate::base::ByteSet;
 use crate::compile::pipeline::Literals;
 use crate::compile::profile::{Branch, Frequencies, Run, coarse_rarity};
 use crate::image::payload::Windows;
 use crate::spec::pattern::{Alphabet, Reading};
 
-/// So many of the shortest patterns may form a group of their own, so that they do not narrow everyone's window.
-const SHORT_GROUP: usize = 16;
-/// So many narrow windows would be found all over a text, so if nearly all of them can be wide, they are.
-const MANY: usize = 512;
-const WIDE: usize = 8;
 /// The most strings that the classes in one window may stand for.
 const MAX_SPELLINGS: usize = 16;
-/// Bytes of real text depend on their neighbours, so a window is less rare than its bytes suggest.
-const DEPENDENCE: f64 = 0.75;
+const BASE_BITS: f64 = 2.0;
+const LETTER_BITS: f64 = 4.4;
 /// From this many bytes on, the patterns themselves say which bytes are common.
 const SAMPLE_BYTES: usize = 4096;
 const SAMPLE_WORDS: usize = 20_000;
+/// Literals of so many bytes in all would get a full table, which a sieve must then beat.
+const FULL_TABLE_BYTES: usize = 16 << 10;
 
 const EXACT: u8 = 0xFF;
 const CASELESS: u8 = 0xDF;
@@ -45,7 +43,12 @@ impl Window {
     }
 }
 
-pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64) -> Vec<Windows<'static>> {
+pub(super) fn of_literals(
+    literals: &Literals,
+    mirrored: bool,
+    most_density: f64,
+    most_cycles: f64,
+) -> Vec<Windows<'static>> {
     let (mask, alphabet) = match literals.reading {
         Reading::Exact => (EXACT, Alphabet::Any),
         Reading::AsciiCaseless => (CASELESS, Alphabet::Any),
@@ -59,7 +62,12 @@ pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64
         frequencies.rarity(&literals.reading.set(byte as u8)).min(coarse_rarity(share))
     });
 
-    let widths = Widths::new(literals.words.iter().map(<[u8]>::len));
+    let sample = &letters[..letters.len().min(SAMPLE_BYTES)];
+    let entropy = sample.iter().map(|&byte| rarity[usize::from(byte)]).sum::<f64>() / sample.len() as f64;
+    let widths = Widths::new(literals.words.iter().map(<[u8]>::len), entropy);
+    if letters.len() <= FULL_TABLE_BYTES && widths.cost > most_cycles {
+        return Vec::new();
+    }
     // Three bytes that many patterns have in a row, as "ing" or "php", are common in their texts too.
     let triple = |bytes: &[u8]| bytes.iter().fold(0, |hash: u16, byte| hash.wrapping_mul(67) ^ u16::from(byte & mask));
     let mut triples = vec![0u32; 1 << 16];
@@ -96,10 +104,15 @@ pub(super) fn of_literals(literals: &Literals, mirrored: bool, most_density: f64
         let start = rarest(word).0;
         Window::new(&word[start..start + widths.of(word.len())], mask, start, word.len() - start)
     };
-    store(literals.words.iter().map(window).collect(), mask, mirrored)
+    store(literals.words.iter().map(window).collect(), &widths, mask, mirrored)
 }
 
-pub(super) fn of_branches(branches: &[(Branch, Alphabet)], mirrored: bool, most_density: f64) -> Vec<Windows<'static>> {
+pub(super) fn of_branches(
+    branches: &[(Branch, Alphabet)],
+    mirrored: bool,
+    most_density: f64,
+    most_cycles: f64,
+) -> Vec<Windows<'static>> {
     let mask = if branches.iter().any(|(_, alphabet)| *alphabet == Alphabet::Dna) { BASES } else { CASELESS };
     let masked = |set: &ByteSet| set.iter().map(|byte| byte & mask).collect::<ByteSet>();
     // For each start in a run, how wide a window can be.
@@ -118,7 +131,11 @@ pub(super) fn of_branches(branches: &[(Branch, Alphabet)], mirrored: bool, most_
     if widest.contains(&0) {
         return Vec::new();
     }
-    let (widths, mut windows, mut density) = (Widths::new(widest.iter().copied()), Vec::new(), 0.0);
+    let entropy = if mask == BASES { BASE_BITS } else { LETTER_BITS };
+    let (widths, mut windows, mut density) = (Widths::new(widest.iter().copied(), entropy), Vec::new(), 0.0);
+    if widths.cost > most_cycles {
+        return Vec::new();
+    }
     let frequencies = [Alphabet::Any, Alphabet::Dna, Alphabet::Protein].map(Frequencies::of);
     for ((branch, alphabet), widest) in branches.iter().zip(widest) {
         let (width, frequencies) = (widths.of(widest), &frequencies[*alphabet as usize]);
@@ -139,7 +156,7 @@ pub(super) fn of_branches(branches: &[(Branch, Alphabet)], mirrored: bool, most_
         let sets: Vec<ByteSet> = run.sets[start..start + width].iter().map(masked).collect();
         for_each_spelling(&sets, |spelling| windows.push(Window::new(spelling, mask, before, after)));
     }
-    store(windows, mask, mirrored)
+    store(windows, &widths, mask, mirrored)
 }
 
 /// Calls `visit` with each string that takes one byte from each set.
@@ -155,33 +172,7 @@ pub(super) fn for_each_spelling(sets: &[ByteSet], mut visit: impl FnMut(&[u8])) 
     extend(sets, &mut Vec::new(), &mut visit);
 }
 
-/// The widths of the groups, rising. Each group is a pass over the text, so there are few.
-struct Widths(Vec<usize>);
-
-impl Widths {
-    fn new(widest: impl Iterator<Item = usize>) -> Self {
-        let mut counts = [0; Windows::MAX_WIDTH + 1];
-        widest.for_each(|width| counts[width.min(Windows::MAX_WIDTH)] += 1);
-        let (in_use, below) =
-            (|| (0..counts.len()).filter(|&width| counts[width] > 0), |width| counts[..width].iter().sum::<usize>());
-        let (short, total) = (in_use().next().unwrap_or(1), below(counts.len()));
-        let mut widths = vec![short];
-        let middle = in_use().rfind(|&width| below(width) <= SHORT_GROUP).unwrap_or(short);
-        if middle > short && (short < 4 || (total > 2 * SHORT_GROUP && (short < 6 || middle >= 2 * short))) {
-            widths.push(middle);
-        }
-        if middle < WIDE && total >= MANY && below(WIDE) <= total / 8 {
-            widths.push(WIDE);
-        }
-        Self(widths)
-    }
-
-    fn of(&self, widest: usize) -> usize {
-        self.0.iter().copied().rfind(|&width| width <= widest).unwrap_or(widest)
-    }
-}
-
-fn store(mut windows: Vec<Window>, mask: u8, mirrored: bool) -> Vec<Windows<'static>> {
+fn store(mut windows: Vec<Window>, widths: &Widths, mask: u8, mirrored: bool) -> Vec<Windows<'static>> {
     for Window { width, padded, before, after } in windows.iter_mut().filter(|_| mirrored) {
         padded[..usize::from(*width)].reverse();
         (*before, *after) = (*after - u32::from(*width), *before + u32::from(*width));
@@ -201,5 +192,9 @@ fn store(mut windows: Vec<Window>, mask: u8, mirrored: bool) -> Vec<Windows<'sta
         before: windows.iter().map(|window| window.before).collect(),
         after: windows.iter().map(|window| window.after).collect(),
     };
-    windows.chunk_by(|a, b| a.width == b.width).map(group).collect()
+    let alike = windows.chunk_by(|a, b| a.width == b.width);
+    alike
+        .flat_map(|windows| windows.chunks(widths.group_size(windows[0].width.into(), windows.len())))
+        .map(group)
+        .collect()
 }

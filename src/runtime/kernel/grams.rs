@@ -5,14 +5,12 @@
 //! only copy their byte out, so the CPU runs many at once; vectors then test the tags and pick out what is left.
 
 use super::{Cpu, bits};
+use crate::image::sifting::{LONG_GRAM, MAX_STRIDE};
 use crate::image::{Allowance, Fault, Pages};
 
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 const SECOND_MULTIPLIER: u64 = 0xC2B2_AE3D_27D4_EB4F;
 
-/// The length of a gram that takes two words. Any other is 8 bytes at most.
-pub(crate) const LONG_GRAM: usize = 16;
-pub(crate) const MAX_STRIDE: usize = 8;
 const MAX_TAGGED_STRIDE: usize = 4;
 
 /// Probes in one round.

@@ -4,8 +4,8 @@
 //! vector shuffle looks up 32 positions at once.
 
 use super::Cpu;
-
-pub(crate) const MAX_OFFSETS: usize = 6;
+#[cfg(target_arch = "x86_64")]
+use crate::image::sifting::MAX_OFFSETS;
 
 /// The kernel may write this many positions before it looks at its room again.
 pub(crate) const SLACK: usize = 64;

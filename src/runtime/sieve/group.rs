@@ -2,24 +2,13 @@
 
 use super::Region;
 use crate::image::payload::Windows;
+use crate::image::sifting::{self, BUCKETS, CANDIDATE_COST, Kernel};
 use crate::image::slots::bits_for;
 use crate::image::{Allowance, Fault, ensure};
 use crate::runtime::buffer::Buffer;
-use crate::runtime::kernel::grams::{self, Grams, LONG_GRAM};
+use crate::runtime::kernel::grams::{self, Grams};
 use crate::runtime::kernel::nibbles::{self, Nibbles};
 use crate::runtime::kernel::{Cpu, bits};
-
-/// The chance that a byte of the text has a given low nibble, if it is one that patterns have.
-const NIBBLE_CHANCE: f64 = 0.09;
-/// Text is more predictable than its letters are one at a time, and a large list has all its commonest grams.
-const ENTROPY_DISCOUNT: f64 = 0.85;
-const LARGE_LIST_DISCOUNT: f64 = 0.72;
-const LARGE_LIST: usize = 8192;
-
-/// Rough costs in cycles.
-const SHUFFLE_COST: f64 = 0.06;
-const PROBE_COST: f64 = 2.0;
-const CANDIDATE_COST: usize = 24;
 
 #[derive(Debug)]
 enum Finder {
@@ -40,6 +29,7 @@ struct Entry {
 #[derive(Debug)]
 pub(super) struct Group {
     finder: Finder,
+    pub(super) least_cost: f64,
     width: usize,
     mask: u64,
     entries: Box<[Entry]>,
@@ -56,8 +46,13 @@ impl Group {
         ensure(agree && (1..=Windows::MAX_WIDTH).contains(&width), "a group of windows is out of shape")?;
         let entry_bits = bits_for(count * 2).max(bits_for(count * 16).clamp(10, 14));
         allowance.keep::<Entry>(1 << entry_bits)?;
+        let (_, kernel) = sifting::cheapest(width, count, entropy(stored));
         let mut group = Self {
-            finder: choose_finder(stored, allowance)?,
+            finder: match kernel {
+                Kernel::Nibbles { offsets } => Finder::Nibbles(nibbles_of(stored, offsets).into()),
+                Kernel::Grams { length, stride } => Finder::Grams(grams_of(stored, length, stride, allowance)?),
+            },
+            least_cost: kernel.least_cost(),
             width,
             mask: grams::word_mask(stored.mask, width),
             entries: vec![Entry::default(); 1 << entry_bits].into(),
@@ -125,46 +120,28 @@ impl Group {
     }
 }
 
-/// Picks the kernel, and its settings, with the least expected cost for a byte of text.
-fn choose_finder(stored: &Windows, allowance: &mut Allowance) -> Result<Finder, Fault> {
+fn nibbles_of(stored: &Windows, offsets: usize) -> Nibbles {
     let (width, count) = (usize::from(stored.width), stored.before.len());
-    let entropy = entropy(stored);
-    let discount = if count < LARGE_LIST { ENTROPY_DISCOUNT } else { LARGE_LIST_DISCOUNT };
-    let gram_plans = (1..=8).chain([LONG_GRAM]).filter(|&length| length <= width).map(|length| {
-        let stride = (width - length + 1).min(grams::MAX_STRIDE);
-        let passes = ((count * stride) as f64 / (entropy * discount * length as f64).exp2()).min(1.0);
-        ((PROBE_COST + passes * CANDIDATE_COST as f64) / stride as f64, length, stride)
-    });
-    let (gram_cost, length, stride) = gram_plans.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 1, 1));
-
-    let nibble_chance = (NIBBLE_CHANCE.max((-entropy).exp2()) * count.div_ceil(8) as f64).min(1.0);
-    let nibble_plans = (1..=width.min(nibbles::MAX_OFFSETS)).map(|offsets| {
-        let passes = count.min(8) as f64 * nibble_chance.powi(offsets as i32);
-        // A rare candidate also costs a missed branch or two.
-        (SHUFFLE_COST * offsets as f64 + passes * 2.0 * CANDIDATE_COST as f64, offsets)
-    });
-    if let Some((cost, offsets)) = nibble_plans.min_by(|a, b| a.0.total_cmp(&b.0))
-        && cost < gram_cost
-    {
-        let mut tables = vec![[0u8; 16]; offsets];
-        for (window, bytes) in stored.bytes.chunks(width).enumerate() {
-            for (table, byte) in tables.iter_mut().zip(bytes) {
-                let alike = (0..16).filter(|nibble| (nibble ^ byte) & stored.mask & 15 == 0);
-                alike.for_each(|nibble| table[usize::from(nibble)] |= 1 << (window * 8 / count));
-            }
+    let mut tables = vec![[0u8; 16]; offsets];
+    for (window, bytes) in stored.bytes.chunks(width).enumerate() {
+        for (table, byte) in tables.iter_mut().zip(bytes) {
+            let alike = (0..16).filter(|nibble| (nibble ^ byte) & stored.mask & 15 == 0);
+            alike.for_each(|nibble| table[usize::from(nibble)] |= 1 << (window * BUCKETS / count));
         }
-        return Ok(Finder::Nibbles(Nibbles::new(tables).into()));
     }
+    Nibbles::new(tables)
+}
 
+fn grams_of(stored: &Windows, length: usize, stride: usize, allowance: &mut Allowance) -> Result<Grams, Fault> {
     // A sparser table is nearly free while it stays well inside the second cache.
-    let grams = count * stride;
+    let grams = stored.before.len() * stride;
     let table_bits = bits_for(grams.saturating_mul(128 >> grams::tag_bits(stride)))
         .min(18)
         .max(bits_for(grams.saturating_mul(8)))
         .min(28);
     let mut table = Grams::new(length, stride, stored.mask, table_bits, allowance)?;
-    stored.bytes.chunks(width).for_each(|window| table.insert(window));
-    Ok(Finder::Grams(table))
+    stored.bytes.chunks(stored.width.into()).for_each(|window| table.insert(window));
+    Ok(table)
 }
 
 /// Bits of information in a byte of a window. A few windows show only part of their alphabet, and get some benefit.

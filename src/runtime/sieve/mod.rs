@@ -30,6 +30,8 @@ pub(crate) struct Region {
 #[derive(Debug)]
 pub(crate) struct Sieve {
     groups: Vec<Group>,
+    /// The cycles that 16 bytes take even if no window is near.
+    least_cost: usize,
 }
 
 impl Sieve {
@@ -41,7 +43,8 @@ impl Sieve {
     ) -> Result<Option<Self>, Fault> {
         let groups: Vec<Group> =
             stored.iter().map(|windows| Group::load(windows, reach, cpu, allowance)).collect::<Result<_, _>>()?;
-        Ok((!groups.is_empty()).then_some(Self { groups }))
+        let least_cost = groups.iter().map(|group| 16.0 * group.least_cost).sum::<f64>() as usize;
+        Ok((!groups.is_empty()).then_some(Self { groups, least_cost }))
     }
 
     /// Fills `regions` with sorted, separate regions that hold every match, and gives their size, unless it gives up.
@@ -56,6 +59,7 @@ impl Sieve {
     ) -> Option<usize> {
         regions.clear();
         let mut credit = WALK_COST * spared_bytes + SHORT_TEXT_ALLOWANCE;
+        credit.checked_sub(text.len() / 16 * self.least_cost)?;
         // The first pass also waits for the text to come from memory, which the slower kernel of wide windows hides.
         for group in self.groups.iter().rev() {
             credit = group.find(text, credit, candidates, regions)?;
