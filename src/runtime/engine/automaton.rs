@@ -163,14 +163,11 @@ impl Automaton {
         let total = hits.iter().map(|hit| weights[hit.output as usize].into() as usize).sum::<usize>();
         block.check_room(spans.len() + total)?;
         let list = self.walker.outputs().list();
-        if total == hits.len() {
-            self.add_heads(hits, spans);
-            return Ok(());
-        }
-        if total < hits.len() + hits.len() / 2 {
-            write_lists::<2, W>(list, weights, hits, spans.spare(total));
-        } else {
-            write_lists::<3, W>(list, weights, hits, spans.spare(total));
+        let room = spans.spare(total);
+        match total - hits.len() {
+            further if further <= hits.len() / 16 => write_lists::<1, W>(list, weights, hits, room),
+            further if further <= hits.len() / 2 => write_lists::<2, W>(list, weights, hits, room),
+            _ => write_lists::<3, W>(list, weights, hits, room),
         }
         spans.advance(total);
         Ok(())
