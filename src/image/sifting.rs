@@ -35,7 +35,7 @@ impl Kernel {
 }
 
 /// The least expected cycles for a byte of text, and the kernel that takes them. `entropy` is in bits for a byte.
-pub(crate) fn cheapest(width: usize, count: usize, entropy: f64) -> (f64, Kernel) {
+pub(crate) fn cheapest(width: usize, count: usize, entropy: f64, can_shuffle: bool) -> (f64, Kernel) {
     let discount = if count < LARGE_LIST { ENTROPY_DISCOUNT } else { LARGE_LIST_DISCOUNT };
     let grams = (1..=8).chain([LONG_GRAM]).filter(|&length| length <= width).map(|length| {
         let stride = (width - length + 1).min(MAX_STRIDE);
@@ -48,7 +48,7 @@ pub(crate) fn cheapest(width: usize, count: usize, entropy: f64) -> (f64, Kernel
         (2.0 * count.min(BUCKETS) as f64 * nibble_chance.powi(offsets as i32), Kernel::Nibbles { offsets })
     });
     let plans = grams
-        .chain(nibbles)
+        .chain(nibbles.filter(|_| can_shuffle))
         .map(|(candidates, kernel)| (kernel.least_cost() + candidates * CANDIDATE_COST as f64, kernel));
     plans.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, Kernel::Nibbles { offsets: 1 }))
 }

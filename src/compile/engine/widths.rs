@@ -54,7 +54,7 @@ impl Widths {
     fn passes(&self, width: usize, count: usize) -> (f64, usize) {
         let split = |passes: usize| {
             let size = count.div_ceil(passes);
-            (passes as f64 * (PASS_COST + sifting::cheapest(width, size, self.entropy).0), size)
+            (passes as f64 * (PASS_COST + sifting::cheapest(width, size, self.entropy, true).0), size)
         };
         let (whole, apart) = (split(1), split(count.div_ceil(BUCKETS).min(MAX_SPLIT)));
         if apart.0 < whole.0 { apart } else { whole }

@@ -16,6 +16,9 @@ const SAMPLE_BYTES: usize = 4096;
 const SAMPLE_WORDS: usize = 20_000;
 /// Literals of so many bytes in all would get a full table, which a sieve must then beat.
 const FULL_TABLE_BYTES: usize = 16 << 10;
+/// With more, every probe misses the cache. The automaton does so too only on a narrow alphabet, where it goes deep.
+const CACHED_WINDOWS: usize = 1 << 17;
+const NARROW_ALPHABET_BITS: f64 = 3.0;
 
 const EXACT: u8 = 0xFF;
 const CASELESS: u8 = 0xDF;
@@ -65,7 +68,8 @@ pub(super) fn of_literals(
     let sample = &letters[..letters.len().min(SAMPLE_BYTES)];
     let entropy = sample.iter().map(|&byte| rarity[usize::from(byte)]).sum::<f64>() / sample.len() as f64;
     let widths = Widths::new(literals.words.iter().map(<[u8]>::len), entropy);
-    if letters.len() <= FULL_TABLE_BYTES && widths.cost > most_cycles {
+    let outgrows_cache = literals.words.iter().len() > CACHED_WINDOWS && entropy > NARROW_ALPHABET_BITS;
+    if outgrows_cache || letters.len() <= FULL_TABLE_BYTES && widths.cost > most_cycles {
         return Vec::new();
     }
     // Three bytes that many patterns have in a row, as "ing" or "php", are common in their texts too.

@@ -18,9 +18,8 @@ impl Cpu {
         Self { wide }
     }
 
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    pub(super) fn is_wide(self) -> bool {
+    pub(crate) fn is_wide(self) -> bool {
         self.wide
     }
 

@@ -46,7 +46,7 @@ impl Group {
         ensure(agree && (1..=Windows::MAX_WIDTH).contains(&width), "a group of windows is out of shape")?;
         let entry_bits = bits_for(count * 2).max(bits_for(count * 16).clamp(10, 14));
         allowance.keep::<Entry>(1 << entry_bits)?;
-        let (_, kernel) = sifting::cheapest(width, count, entropy(stored));
+        let (_, kernel) = sifting::cheapest(width, count, entropy(stored), cpu.is_wide());
         let mut group = Self {
             finder: match kernel {
                 Kernel::Nibbles { offsets } => Finder::Nibbles(nibbles_of(stored, offsets).into()),
