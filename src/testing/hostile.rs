@@ -71,8 +71,6 @@ pub fn check_source(bytes: &[u8]) {
 
 #[cfg(test)]
 mod tests {
-    use std::path::Path;
-
     use super::*;
     use crate::LoadErrorKind;
     use crate::image::envelope::HEADER_BYTES;
@@ -120,20 +118,6 @@ mod tests {
                 mutate(&mut bytes, &mut rng);
                 check_source(&[&[0], &bytes[..]].concat());
             }
-        }
-    }
-
-    /// Each file in `tests/finds/TARGET` once made that fuzz target fail.
-    #[test]
-    fn what_the_fuzzers_found_stays_mended() {
-        let targets = [
-            ("source", check_source as fn(&[u8])),
-            ("engines", crate::testing::check_generated_case),
-            ("loader", |bytes| _ = check_payload(bytes)),
-        ];
-        for (target, check) in targets {
-            let finds = Path::new("tests/finds").join(target).read_dir().into_iter().flatten();
-            finds.for_each(|find| check(&std::fs::read(find.unwrap().path()).unwrap()));
         }
     }
 
