@@ -33,6 +33,16 @@ pub(super) struct Rows<'m> {
     pub(super) in_chars: bool,
 }
 
+/// What one row is made from.
+#[derive(Clone, Copy)]
+struct Parts<'a> {
+    lead: &'a [u8],
+    found: &'a Match,
+    start: u64,
+    end: u64,
+    window: &'a Window<'a>,
+}
+
 impl Rows<'_> {
     /// Says whether there was a match.
     pub(super) fn print(&self, piece: &Piece, window: &Window, output: &mut Output) -> Result<bool, Stop> {
@@ -47,16 +57,17 @@ impl Rows<'_> {
             let offsets = [found.start(), found.end()];
             let offsets =
                 if self.in_chars { offsets.map(|offset| chars.of((offset - window.offset) as usize)) } else { offsets };
+            let parts = Parts { lead: &lead, found: &found, start: offsets[0], end: offsets[1], window };
             match self.format {
                 Format::Jsonl => Row::write(
                     &mut output.bytes,
                     #[inline(always)]
-                    |row| self.json(&lead, &found, offsets, window, &mut numbers, row),
+                    |row| self.json(parts, &mut numbers, row),
                 ),
                 _ => Row::write(
                     &mut output.bytes,
                     #[inline(always)]
-                    |row| self.cells(&lead, &found, offsets, window, &mut numbers, row),
+                    |row| self.cells(parts, &mut numbers, row),
                 ),
             }
             output.relieve().err().map_or(ControlFlow::Continue(()), ControlFlow::Break)
@@ -80,15 +91,7 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn cells(
-        &self,
-        lead: &[u8],
-        found: &Match,
-        [start, end]: [u64; 2],
-        window: &Window,
-        numbers: &mut Offsets,
-        row: &mut Row<128>,
-    ) {
+    fn cells(&self, Parts { lead, found, start, end, window }: Parts, numbers: &mut Offsets, row: &mut Row<128>) {
         row.prefix::<LEAD_PADDING>(lead, lead.len() - LEAD_PADDING);
         if self.kind != MatchKind::Ends {
             numbers.append(start, row);
@@ -109,15 +112,7 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn json(
-        &self,
-        lead: &[u8],
-        found: &Match,
-        [start, end]: [u64; 2],
-        window: &Window,
-        numbers: &mut Offsets,
-        row: &mut Row<192>,
-    ) {
+    fn json(&self, Parts { lead, found, start, end, window }: Parts, numbers: &mut Offsets, row: &mut Row<192>) {
         row.prefix::<LEAD_PADDING>(lead, lead.len() - LEAD_PADDING);
         if self.kind != MatchKind::Ends {
             row.put(b",\"start\":");
