@@ -35,13 +35,15 @@ impl Source {
         if self.is_stdin() {
             return Ok(Box::new(io::stdin()));
         }
-        if self.0.is_dir() {
-            return Err(io::Error::other("it is a folder, and this command takes one file; name that"));
-        }
+
         let file = File::open(&self.0)
             .map_err(|error| io::Error::other(format!("{error}; check the path and its permissions")))?;
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(io::Error::other("it is a folder, and this command takes one file; name that"));
+        }
         // Reading what is being written would never end.
-        if file.metadata()?.is_file()
+        if metadata.is_file()
             && Handle::stdout()
                 .is_ok_and(|out| file.try_clone().and_then(Handle::from_file).is_ok_and(|file| file == out))
         {

@@ -50,8 +50,7 @@ enum Places<'a> {
 #[derive(Debug)]
 pub(super) struct Walker {
     table: Table,
-    /// Whether every match must start a word, so that most hits can be dropped unseen.
-    whole_words: bool,
+
     sieve: Option<Sieve>,
     sieve_patience: Patience,
     /// A byte that sends the automaton to its start, and so can part the pieces of a gathered text.
@@ -68,7 +67,6 @@ impl Walker {
     ) -> Result<Self, Fault> {
         let table = Table::load(stored, patterns, tuning, allowance)?;
         Ok(Self {
-            whole_words: table.outputs().every.has(Conditions::WORD),
             sieve: Sieve::load(&stored.windows, table.reach(), tuning.cpu, allowance)?,
             sieve_patience: Patience::default(),
             barrier: (0..=255).find(|&byte| !table.live().contains(byte)),
@@ -120,7 +118,8 @@ impl Walker {
             let outputs = work.outputs.spare(route.wanted);
             walk::record(&self.table, route, outputs);
             let room = hits.spare(route.wanted);
-            let (cpu, words) = (self.table.cpu(), self.whole_words.then_some(route.text));
+            // If every match must start a word, most hits can be dropped unseen.
+            let (cpu, words) = (self.table.cpu(), self.outputs().every.has(Conditions::WORD).then_some(route.text));
             let count = match places {
                 Places::From(start) => compact(outputs, words, |at| origin as u32 + start + at as u32, room, cpu),
                 Places::Listed(places) => compact(outputs, words, |at| origin as u32 + places[at], room, cpu),
