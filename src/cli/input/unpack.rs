@@ -91,7 +91,7 @@ impl<R: Read> Read for Unpacking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let explain = |error| {
             io::Error::other(format!(
-                "its {} data is damaged or cut short ({error}); fetch it again, or search it as it is with --no-unpack",
+                "its {} data is damaged or cut short ({error}); fetch it again, or use scan or count with --no-unpack",
                 self.1
             ))
         };
