@@ -21,6 +21,8 @@ pub(crate) fn by_name(name: &str) -> Option<&'static Encoding> {
 /// The name of the UTF-16 that a text seems to be in, if most of its first characters are ASCII.
 pub(crate) fn unmarked_utf16(text: &[u8]) -> Option<&'static str> {
     let units = text[..text.len().min(256)].as_chunks::<2>().0;
+    // Every scanned file is asked, and nearly all can tell at once.
+    memchr::memchr(0, units.as_flattened())?;
     let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     let mostly =
         |low: usize| 3 * units.iter().filter(|unit| is_text(unit[low]) && unit[1 - low] == 0).count() > 2 * units.len();

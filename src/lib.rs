@@ -1,24 +1,32 @@
-//! Compile a set of patterns once, into an image; load the image anywhere and scan text.
+//! Find thousands or millions of patterns at once, in texts, streams and files.
 //!
-//! A [`Matcher`] loads an image and finds, counts or replaces its matches, in a text or a stream:
+//! A [`Matcher`] finds, counts and replaces. Make one from a list of strings:
 //!
 //! ```
-//! use fossick::{MatchKind, Matcher};
-//!
-//! let matcher = Matcher::open("artifacts/secrets.fsk")?;
-//! let text = "export KEY=AKIAABCDEFGHIJKLMNOP";
-//! for found in matcher.matches(text, MatchKind::Longest)? {
-//!     println!("{} at {:?}", matcher.label(found.pattern()), found.range());
-//! }
-//! assert!(matcher.is_match(text));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! let matcher = fossick::Matcher::new(["gold", "goldstone", "tin"])?;
+//! let text = "a tin of goldstone";
+//! let found: Vec<&str> = matcher.find_iter(text).map(|found| &text[found.range()]).collect();
+//! assert_eq!(found, ["tin", "goldstone"]);
+//! # Ok::<(), fossick::CompileError>(())
 //! ```
+//!
+//! Or compile a set of patterns once, into an image, and load that anywhere without the compiler:
+//!
+//! ```
+//! let matcher = fossick::Matcher::open("artifacts/secrets.fsk")?;
+//! let found = matcher.find("export KEY=AKIAABCDEFGHIJKLMNOP").unwrap();
+//! assert_eq!(matcher.label(found.pattern()), "aws-access-key");
+//! # Ok::<(), fossick::LoadError>(())
+//! ```
+//!
+//! `docs/library.md` is a guide by task, with a table for those who know the aho-corasick crate.
 //!
 //! | feature | adds |
 //! |---|---|
 //! | none | The runtime: `Matcher` and what it gives. |
 //! | `compiler` (default) | `PatternSet` reads sources, `Compiler` makes an `Image`, and `Solver` answers questions. |
-//! | `cli` (default) | The program `fossick-rt`, and with `compiler` also `fossick`. |
+//! | `files` (default) | The module `files`: folders, gzip and zstd, other encodings, FASTA and FASTQ, and threads. |
+//! | `cli` (default) | `files`, and the program `fossick-rt`, and with `compiler` also `fossick`. |
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
@@ -27,10 +35,15 @@ mod base;
 mod image;
 mod runtime;
 
-#[cfg(any(feature = "compiler", feature = "cli"))]
+#[cfg(any(feature = "compiler", feature = "files"))]
 mod charset;
-#[cfg(any(feature = "compiler", feature = "cli"))]
+#[cfg(any(feature = "compiler", feature = "files"))]
 mod save;
+#[cfg(any(feature = "compiler", feature = "files"))]
+mod sequences;
+
+#[cfg(feature = "files")]
+pub mod files;
 
 #[cfg(feature = "compiler")]
 mod compile;
@@ -49,13 +62,18 @@ pub mod testing;
 
 pub use base::{Report, Strand};
 #[cfg(feature = "compiler")]
-pub use compile::{CompileError, Compiler, Failure, Image, Layout, Minimize};
+pub use compile::{CompileError, CompileErrorKind, Compiler, Failure, Image, Layout, Minimize};
 pub use image::{LoadError, LoadErrorKind};
 pub use runtime::{
-    CharOffsets, Counter, Counts, Loader, Match, MatchKind, Matcher, Matches, NeedsStarts, ReplaceError, Replacer,
-    Stream,
+    Batch, BatchError, CharOffsets, Counter, Counts, Loader, Match, MatchKind, Matcher, Matches, NeedsStarts,
+    ReplaceError, Replacer, Stream,
 };
 #[cfg(feature = "compiler")]
-pub use solve::{Cleaned, Containing, Probability, SolveError, Solver};
+pub use solve::{Cleaned, Containing, Probability, SolveError, SolveErrorKind, Solver};
 #[cfg(feature = "compiler")]
 pub use spec::{PatternSet, SourceError, SourceKind, SourceOptions, Syntax};
+
+/// Runs the guide's code as tests.
+#[cfg(all(doctest, feature = "compiler"))]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;

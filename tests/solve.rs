@@ -130,6 +130,13 @@ fn refusals_name_their_cause() {
     };
     assert!(message(&many, 1 << 30).contains("at most 20"));
     assert!(message("a = prosite \"A>\"", 1 << 30).contains("`>`"));
+    assert!(message(r"a = /A\b0/", 1 << 30).contains(r"`\b`"));
+    assert!(message(r"a = /^A/", 1 << 30).contains("`^`"));
+    for attribute in ["word", "boundary line", "boundary prose", "ignore-form", "ignore-accents", "also-utf16"] {
+        assert!(message(&format!("a = \"AB\" : {attribute}"), 1 << 30).contains(&format!("`{attribute}`")));
+    }
+    assert!(message("a = \"A B\" : ignore-spacing", 1 << 30).contains("`ignore-spacing`"));
+    assert!(message("a = \"AB\" : mismatches 1", 1 << 30).contains("`mismatches`"));
     assert!(message("wide = \"A\" .{40}", 1 << 20).contains("test.pat:1: wide"));
     assert!(message(&many[..many.len() - 9], 1 << 20).contains("would need"));
     assert!(Solver::new(&spec("")).chance(&[('a', 0.5)], 1).unwrap_err().to_string().contains("add up to 0.5"));

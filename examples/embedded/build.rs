@@ -11,6 +11,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for file in patterns.files() {
         println!("cargo::rerun-if-changed={}", file.display());
     }
-    Compiler::new().compile(&patterns)?.save(Path::new(&std::env::var("OUT_DIR")?).join("secrets.fsk"))?;
+    let image = Compiler::new().mapped(true).compile(&patterns)?;
+    image.save(Path::new(&std::env::var("OUT_DIR")?).join("secrets.fsk"))?;
     Ok(())
 }

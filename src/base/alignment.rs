@@ -1,3 +1,5 @@
+//! Places buffers within cache lines.
+
 pub(crate) const CACHE_LINE: usize = 64;
 
 /// Where in a buffer to put a file's bytes from `offset` on, so that they lie within their cache lines as they do in

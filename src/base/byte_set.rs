@@ -1,5 +1,8 @@
+//! Sets of bytes.
+
 /// A set of byte values: bit `b % 64` of word `b / 64` stands for byte `b`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub(crate) struct ByteSet(pub(crate) [u64; 4]);
 
 impl ByteSet {
@@ -68,5 +71,13 @@ impl std::ops::BitOr for ByteSet {
 
     fn bitor(self, other: Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+}
+
+impl std::ops::Sub for ByteSet {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }
 }

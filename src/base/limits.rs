@@ -5,3 +5,15 @@ pub(crate) const MAX_PATTERNS: usize = 50_000_000;
 
 /// Bytes in the longest match of one pattern.
 pub(crate) const MAX_MATCH_BYTES: usize = 1 << 20;
+
+/// The greatest number after `mismatches`.
+pub(crate) const MAX_MISMATCHES: u32 = 8;
+
+/// Marks on one character, as in Unicode's stream-safe text.
+pub(crate) const MAX_MARKS: usize = 30;
+
+/// White-space characters in a run that `ignore-spacing` takes for one.
+pub(crate) const MAX_SPACES: usize = 64;
+
+/// The newest format of images, and the one that the compiler writes.
+pub(crate) const FORMAT_VERSION: u32 = 2;

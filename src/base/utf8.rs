@@ -1,5 +1,8 @@
 //! Single characters of a text that need not be valid UTF-8.
 
+/// The byte-order mark.
+pub(crate) const MARK: &[u8] = b"\xEF\xBB\xBF";
+
 /// The character that `bytes` begins with, if it is whole and valid.
 #[inline]
 pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {

@@ -67,13 +67,13 @@ pub(super) fn number(number: u64, out: &mut Vec<u8>) {
 
 /// Writes offsets, which mostly differ from the one before in their last four digits only.
 #[derive(Debug, Default)]
-pub(super) struct Offsets {
+pub(super) struct OffsetWriter {
     high: u64,
     digits: [u8; 16],
     length: usize,
 }
 
-impl Offsets {
+impl OffsetWriter {
     #[inline(always)]
     pub(super) fn append<const ROOM: usize>(&mut self, offset: u64, row: &mut Row<ROOM>) {
         let (high, low) = (offset / 10_000, (offset % 10_000) as u32);
@@ -103,7 +103,7 @@ impl Offsets {
 mod tests {
     #[test]
     fn offsets_are_written_in_decimal() {
-        let mut offsets = super::Offsets::default();
+        let mut offsets = super::OffsetWriter::default();
         for offset in (0..30_000).chain([5, 1 << 32, u64::MAX, 10_000]) {
             let mut out = Vec::new();
             super::Row::<20>::write(&mut out, |row| offsets.append(offset, row));

@@ -1,28 +1,29 @@
+//! `count`: its arguments, and its rows.
+
 use std::cmp::Reverse;
 
 use clap::{Args, ValueEnum};
 use rustc_hash::FxHashMap;
 
-use super::image::{Choice, CompileSpec, ImageArgs};
-use super::input::{Cutting, InputArgs, Jobs};
+use super::input::InputArgs;
+use super::notices::Notices;
 use super::outcome::{Outcome, print};
-use super::{append, escape, progress, workers};
-use crate::runtime::Window;
-use crate::runtime::counter::Tally;
+use super::patterns::{Choice, PatternArgs};
+use super::{append, escape, progress};
+use crate::files::search::cutter::Search;
 use crate::{MatchKind, Matcher, Report};
 
 /// Count the matches of each label, the most frequent first
 #[derive(Debug, Args)]
-#[command(after_help = "\
+#[command(
+    next_help_heading = "Counting",
+    after_help = "\
 Examples:
   fossick count words.fsk library/
   fossick count words.fsk book.txt --match longest --total
-  fossick count sites.fsk plasmid.fa --zeros")]
-pub(super) struct Count {
-    #[command(flatten)]
-    image: ImageArgs,
-    #[command(flatten)]
-    input: InputArgs,
+  fossick count sites.fsk plasmid.fa --zeros"
+)]
+pub(super) struct Count<P: PatternArgs> {
     /// Which occurrences are matches
     #[arg(long = "match", value_name = "KIND", default_value = "all")]
     choice: Choice,
@@ -35,6 +36,10 @@ pub(super) struct Count {
     /// Print only the sum
     #[arg(long)]
     total: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    patterns: P,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -45,28 +50,28 @@ enum By {
     Pattern,
 }
 
-impl Count {
-    pub(super) fn run(self, compile: Option<CompileSpec>) -> Outcome {
-        let matcher = self.image.load(compile, &self.input.files)?;
-        let kind = self.image.kind(&matcher, self.choice)?;
+impl<P: PatternArgs> Count<P> {
+    pub(super) fn run(mut self) -> Outcome {
+        let files = self.input.settings(self.patterns.max_memory())?;
+        let matcher = self.patterns.load_for(&mut self.input.files, None)?;
+        let kind = self.patterns.kind(&matcher, self.choice)?;
         if self.by == By::Pattern && matcher.report() != Report::Patterns {
-            return Err(self.image.blame(
+            return Err(self.patterns.blame(
                 "the image does not tell patterns apart; drop --by pattern, or compile it with `--report patterns`",
             ));
         }
         progress::start("counting", true);
+        let mut notices = Notices::new(false);
+        let show = move |event| notices.show(event);
         if self.total || kind == MatchKind::Ends {
-            let totals = self.gather(&matcher, kind, u64::default, |total, window, resume| {
-                *total += matcher.count_window(window, kind, resume)
-            });
-            return print(|out| writeln!(out, "{}", totals.iter().sum::<u64>()));
+            let total = Search::new(&files, &matcher, kind).total(self.input.inputs(), show);
+            return print(|out| writeln!(out, "{total}"));
         }
-        let mut counts = vec![0; matcher.pattern_count()];
-        for tally in self.gather(&matcher, kind, || Tally::new(&matcher, kind), Tally::add) {
-            tally.finish().iter().for_each(|(pattern, count)| counts[pattern] += count);
-        }
-        let mut rows: Vec<(u64, usize)> =
-            counts.into_iter().zip(0..).filter(|&(count, _)| count > 0 || self.zeros).collect();
+        let counts = files.count(&matcher, kind, self.input.inputs(), show)?;
+        let mut rows: Vec<(u64, usize)> = match self.zeros {
+            true => (0..matcher.pattern_count()).map(|pattern| (counts.get(pattern), pattern)).collect(),
+            false => counts.iter().map(|(pattern, count)| (count, pattern)).collect(),
+        };
         if self.by == By::Label {
             rows = by_label(&matcher, &rows);
         }
@@ -84,23 +89,6 @@ impl Count {
                 row.push(b'\n');
                 out.write_all(&row)
             })
-        })
-    }
-
-    fn gather<S: Send>(
-        &self,
-        matcher: &Matcher,
-        kind: MatchKind,
-        new: impl Fn() -> S + Sync,
-        add: impl Fn(&mut S, &Window, &mut u64) + Sync,
-    ) -> Vec<S> {
-        let jobs = Jobs::new(&self.input, matcher, Cutting::plain(kind));
-        workers::run(jobs, self.input.threads(), kind.chooses(), new, |state, job, output| {
-            for (piece, window) in job.pieces() {
-                output.resume = output.resume_for(piece);
-                add(state, &window, &mut output.resume);
-            }
-            Ok(())
         })
     }
 }

@@ -24,6 +24,21 @@ pub(super) fn cell(bytes: &[u8], out: &mut Vec<u8>) {
     }
 }
 
+/// A cell as a string.
+#[cfg(feature = "compiler")]
+pub(super) fn escaped(bytes: &[u8]) -> String {
+    let mut cell = Vec::new();
+    self::cell(bytes, &mut cell);
+    String::from_utf8_lossy(&cell).into_owned()
+}
+
+/// A cell that is cut to a length that people will read.
+#[cfg(feature = "compiler")]
+pub(super) fn shown(bytes: &[u8]) -> String {
+    let cell = escaped(bytes);
+    cell.chars().take(80).chain(cell.chars().nth(80).map(|_| '…')).collect()
+}
+
 /// The inside of a JSON string. Invalid UTF-8 becomes U+FFFD.
 pub(super) fn json(bytes: &[u8], out: &mut Vec<u8>) {
     escape(&String::from_utf8_lossy(bytes), true, out, |control, out| drop(write!(out, "\\u{:04x}", control as u32)));

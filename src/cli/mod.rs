@@ -3,29 +3,35 @@
 
 mod append;
 mod count;
-mod encode;
 mod escape;
+mod flags;
 #[cfg(feature = "compiler")]
 pub mod full;
 mod image;
 mod input;
 mod lines;
+mod notices;
 mod outcome;
+mod patterns;
+mod printing;
 mod progress;
+mod records;
 mod replace;
 mod rows;
 mod scan;
 mod size;
+mod summaries;
 mod verify;
-mod workers;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Parser, Subcommand};
 
-use image::CompileSpec;
-use outcome::{Outcome, Stop};
+use image::ImageArgs;
+use outcome::{CommandError, Outcome};
+use patterns::PatternArgs;
 
 /// Scan text with a compiled set of patterns. `fossick compile` makes the images.
 #[derive(Debug, Parser)]
@@ -42,51 +48,52 @@ Exit status: 0 for success, 1 when scan finds nothing, 2 for an error."
 )]
 struct Arguments {
     #[command(subcommand)]
-    command: RuntimeCommand,
+    command: RuntimeCommand<ImageArgs>,
 }
 
 #[derive(Debug, Subcommand)]
-enum RuntimeCommand {
-    Scan(scan::Scan),
-    Count(count::Count),
-    Replace(replace::Replace),
+enum RuntimeCommand<P: PatternArgs> {
+    Scan(scan::Scan<P>),
+    Count(count::Count<P>),
+    Replace(replace::Replace<P>),
     Verify(verify::Verify),
 }
 
-impl RuntimeCommand {
-    fn run(self, compile: Option<CompileSpec>) -> Outcome {
+impl<P: PatternArgs> RuntimeCommand<P> {
+    fn run(self) -> Outcome {
         match self {
-            Self::Scan(scan) => scan.run(compile),
-            Self::Count(count) => count.run(compile),
-            Self::Replace(replace) => replace.run(compile),
-            Self::Verify(verify) => verify.run(compile),
+            Self::Scan(scan) => scan.run(),
+            Self::Count(count) => count.run(),
+            Self::Replace(replace) => replace.run(),
+            Self::Verify(verify) => verify.run(P::COMPILE),
         }
     }
 }
 
 /// Runs `fossick-rt`.
 pub fn main() -> ExitCode {
-    run(|arguments: Arguments| arguments.command.run(None))
+    run(std::env::args_os(), |arguments: Arguments| arguments.command.run()).into()
 }
 
 /// Users of grep give these to a command that reads an image.
 fn option_of_compile(misuse: &clap::Error) -> Option<String> {
     let option =
         misuse.get(ContextKind::InvalidArg).filter(|_| misuse.kind() == ErrorKind::UnknownArgument)?.to_string();
-    ["-i", "--ignore-case", "--ignore-ascii-case", "-w", "--word", "--both-strands"]
+    ["-e", "-f", "-i", "--ignore-case", "--ignore-ascii-case", "-w", "--word", "--both-strands"]
         .contains(&&*option)
         .then_some(option)
 }
 
-fn run<A: Parser>(command: impl FnOnce(A) -> Outcome) -> ExitCode {
-    let outcome = match A::try_parse() {
+/// Gives the exit status.
+fn run<A: Parser>(arguments: impl IntoIterator<Item = OsString>, command: impl FnOnce(A) -> Outcome) -> u8 {
+    let outcome = match A::try_parse_from(arguments) {
         Ok(arguments) => command(arguments),
         Err(misuse) if let Some(option) = option_of_compile(&misuse) => outcome::refuse(format_args!(
             "{option} is part of the patterns; give it to `fossick compile`, or as an attribute in the spec"
         )),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
         // Help is output like any other, so a failure to write it counts.
-        Err(help) => help.print().map(|()| true).map_err(Stop::writing),
+        Err(help) => help.print().map(|()| true).map_err(|error| CommandError::writing(&error)),
     };
-    outcome::status(outcome).into()
+    outcome::status(outcome)
 }

@@ -40,9 +40,9 @@ pub(super) fn start_unless_printing(doing: &'static str) {
     if std::io::stdout().is_terminal() { finish() } else { start(doing, true) }
 }
 
-pub(super) fn advance(bytes: usize) {
+pub(super) fn advance(bytes: u64) {
     if let Some(bar) = BAR.get() {
-        bar.inc(bytes as u64);
+        bar.inc(bytes);
     }
 }
 

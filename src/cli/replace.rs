@@ -1,47 +1,52 @@
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+//! `replace`: its arguments.
 
-use clap::{Args, ValueEnum};
+use std::io;
+use std::path::PathBuf;
 
-use super::encode::Encoding;
-use super::image::{CompileSpec, ImageArgs};
-use super::input::decode::{Charset, Decoding, Stored};
-use super::input::unpack::{Packing, Reader};
-use super::input::{Format, Source, is_same_file};
-use super::outcome::{Outcome, Stop, refuse, warn};
+use clap::{ArgGroup, Args, ValueEnum};
+
+use super::input::{self, encoding_name, is_standard, one_input};
+use super::notices::{Notices, described};
+use super::outcome::{CommandError, Outcome, refuse, warn};
+use super::patterns::PatternArgs;
 use super::progress;
-use crate::save::Replacement;
-use crate::{ReplaceError, Replacer};
+use crate::files::FileErrorKind;
+use crate::{Matcher, Replacer};
 
 /// Copy a text with its matches replaced or masked
 #[derive(Debug, Args)]
-#[command(after_help = "\
+#[command(group = ArgGroup::new("replacement"), next_help_heading = "Replacing", after_help = "\
 Examples:
   fossick replace secrets.fsk app.log --mask '*'
-  fossick replace names.fsk notes.txt --with '<{label}>' -o notes.txt")]
-pub(super) struct Replace {
-    #[command(flatten)]
-    image: ImageArgs,
+  fossick replace names.fsk notes.txt --with '<{label}>' -o notes.txt
+  fossick replace -f terms.txt -w page.html --template '<b>{text}</b>'")]
+pub(super) struct Replace<P: PatternArgs> {
     /// The text, plain, gzip or zstd; none or - for standard input
+    #[arg(index = 2, help_heading = None::<&str>)]
     file: Option<PathBuf>,
     /// The text for rules without a `replace` text of their own; {label} stands for the label
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TEXT", group = "replacement", allow_hyphen_values = true)]
     with: Option<String>,
+    /// Like --with, but {text} is the match, {{ and }} are braces, and any other placeholder is an error
+    #[arg(long, value_name = "TEXT", group = "replacement", allow_hyphen_values = true)]
+    template: Option<String>,
     /// Instead, put CHAR for every character that any occurrence covers
-    #[arg(long, value_name = "CHAR", conflicts_with = "with", allow_hyphen_values = true)]
+    #[arg(long, value_name = "CHAR", group = "replacement", allow_hyphen_values = true)]
     mask: Option<char>,
     /// Which occurrences are replaced
     #[arg(long = "match", value_name = "KIND", default_value = "longest")]
     choice: Choice,
     /// Write to this file, all or nothing; it may be the input
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", help_heading = "Input and output")]
     output: Option<PathBuf>,
     /// Read and write the text in this encoding, such as windows-1252; `raw` ignores a byte-order mark
-    #[arg(long, value_name = "NAME", value_parser = Charset::parse)]
-    encoding: Option<Charset>,
+    #[arg(long, value_name = "NAME", value_parser = encoding_name, help_heading = "Input and output")]
+    encoding: Option<String>,
     /// Accepted as in scan; replacing takes one thread
     #[arg(long, value_name = "N", hide = true)]
     threads: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    patterns: P,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -52,77 +57,43 @@ enum Choice {
     First,
 }
 
-impl Replace {
-    pub(super) fn run(self, compile: Option<CompileSpec>) -> Outcome {
-        let output = self.output.as_deref().filter(|&path| path != Path::new("-"));
-        let matcher = self.image.load_sparing(compile, self.file.as_slice(), output)?;
-        let replacer = matcher.replacer().map_err(|error| self.image.blame(error))?;
-        let replacer = if self.choice == Choice::First { replacer.first() } else { replacer };
-        let replacer = match (&self.with, self.mask) {
-            (Some(text), _) => replacer.with(text),
-            (_, Some(mask)) => replacer.mask(mask),
-            _ => replacer,
-        };
-        let source = Source::new(self.file.as_deref());
-        if Format::Auto.of(&source) != Format::Text {
-            warn(format_args!(
-                "{source}: replace reads it as plain text, so it misses matches that cross a line break"
-            ));
+impl<P: PatternArgs> Replace<P> {
+    pub(super) fn run(self) -> Outcome {
+        if self.patterns.first_text().is_some() && self.file.is_some() {
+            return refuse("replace takes one file, and with -e or -f no image; drop one of the two arguments");
         }
-        let decoding = Decoding {
-            charset: self.encoding,
-            exact: true,
-            expects_utf8: matcher.expects_utf8(),
-            ..Decoding::default()
-        };
-        let (reader, stored) = decoding.open(&source).or_else(|error| refuse(format_args!("{source}: {error}")))?;
-
+        let output = self.output.as_deref().filter(|path| !is_standard(path));
+        let mut texts = Vec::from_iter(self.file.clone());
+        let matcher = self.patterns.load_for(&mut texts, output)?;
+        let replacer = self.replacer(&matcher)?;
+        let files = input::settings(self.encoding.as_deref(), self.patterns.max_memory())?;
+        let input = one_input(texts.first().map(PathBuf::as_path));
+        let mut notices = Notices::new(false);
         let outcome = match output {
             Some(path) => {
                 progress::start("replacing", true);
-                self.save(&replacer, reader, stored, path)
+                files.replace_to_file(&replacer, input, path, |event| notices.show(event))
             }
             None => {
                 progress::start_unless_printing("replacing");
-                copy(&replacer, reader, stored, io::stdout().lock())
+                files.replace(&replacer, input, io::stdout().lock(), |event| notices.show(event))
             }
         };
-        outcome.map(|()| true).map_err(|error| match (error, output) {
-            (ReplaceError::Read(error), _) => Stop::Error(format!("{source}: {error}")),
-            (ReplaceError::Write(error), Some(path)) => Stop::saving(path, &error),
-            (ReplaceError::Write(error), None) => Stop::writing(error),
-            (error, _) => self.image.blame(error),
+        outcome.map(|()| true).map_err(|error| match (error.kind(), error.io_error()) {
+            (FileErrorKind::Write, Some(cause)) if output.is_none() => CommandError::writing(cause),
+            (FileErrorKind::Replacer, _) => self.patterns.blame(error.cause),
+            _ => CommandError::Failed(described(&error)),
         })
     }
 
-    /// A file is packed as its name says, or as it was if it is the input.
-    fn save(&self, replacer: &Replacer, reader: Reader, stored: Stored, path: &Path) -> Result<(), ReplaceError> {
-        let in_place = self.file.as_ref().is_some_and(|file| is_same_file(file, path));
-        let packing = match path.extension().and_then(|extension| extension.to_str()) {
-            _ if in_place => stored.packing,
-            Some("gz") => Some(Packing::Gzip),
-            Some("zst") => Some(Packing::Zstd),
-            _ => None,
-        };
-        let mut file = Replacement::begin(path).map_err(ReplaceError::Write)?;
-        let finished = match packing {
-            None => copy(replacer, reader, stored, &mut file).map(Ok)?,
-            Some(Packing::Gzip) => {
-                let mut packer = flate2::write::GzEncoder::new(&mut file, flate2::Compression::default());
-                copy(replacer, reader, stored, &mut packer).map(|()| packer.try_finish())?
-            }
-            Some(Packing::Zstd) => {
-                let mut packer = zstd::Encoder::new(&mut file, 0).map_err(ReplaceError::Write)?;
-                copy(replacer, reader, stored, &mut packer).map(|()| packer.do_finish())?
-            }
-        };
-        finished.and_then(|()| file.commit()).map_err(ReplaceError::Write)
+    fn replacer<'m>(&self, matcher: &'m Matcher) -> Result<Replacer<'m>, CommandError> {
+        let replacer = matcher.replacer().map_err(|error| self.patterns.blame(error))?;
+        let replacer = if self.choice == Choice::First { replacer.first() } else { replacer };
+        if self.with.as_ref().is_some_and(|text| text.contains("{text}")) {
+            warn("--with writes {text} as it is; for the text of the match, use --template");
+        }
+        let replacer = self.with.as_deref().into_iter().fold(replacer, Replacer::with);
+        let replacer = self.mask.into_iter().fold(replacer, Replacer::mask);
+        Ok(self.template.as_deref().into_iter().try_fold(replacer, Replacer::template)?)
     }
-}
-
-fn copy(replacer: &Replacer, reader: Reader, stored: Stored, out: impl Write) -> Result<(), ReplaceError> {
-    let Some(encoding) = stored.encoding else { return replacer.copy(reader, out) };
-    let mut out = Encoding::new(out, encoding, stored.has_mark);
-    replacer.copy(reader, &mut out)?;
-    out.finish().map_err(ReplaceError::Write)
 }

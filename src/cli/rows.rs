@@ -5,32 +5,32 @@ use std::ops::ControlFlow;
 
 use clap::ValueEnum;
 
-use super::append::{self, Offsets, Row};
+use super::append::{self, OffsetWriter, Row};
 use super::escape;
-use super::input::Piece;
-use super::outcome::Stop;
-use super::workers::Output;
+use super::printing::{print_pieces, write_or_exit};
+use crate::files::Input;
+use crate::files::search::cutter::Search;
+use crate::files::search::job::Piece;
+use crate::files::search::output::Output;
 use crate::runtime::Window;
-use crate::{CharOffsets, Match, MatchKind, Matcher, Report, Strand};
+use crate::{CharOffsets, Match, MatchKind, Report, Strand};
 
 const LEAD_PADDING: usize = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
-    /// source, start, end, label and text, between tabs
+pub(super) enum RowFormat {
+    /// source, start, end, label, text and, if patterns allow them, mismatches, between tabs
     Rows,
     /// A JSON object on each line
     Jsonl,
-    /// source, start, end, label, 0 and strand, between tabs
+    /// source, start, end, label, mismatches and strand, between tabs
     Bed,
 }
 
 #[derive(Debug)]
-pub(super) struct Rows<'m> {
-    pub(super) matcher: &'m Matcher,
-    pub(super) kind: MatchKind,
-    pub(super) format: Format,
-    pub(super) in_chars: bool,
+pub(super) struct Rows<'a> {
+    pub(super) search: Search<'a>,
+    pub(super) format: RowFormat,
 }
 
 /// What one row is made from.
@@ -45,41 +45,59 @@ struct Parts<'a> {
 
 impl Rows<'_> {
     /// Says whether there was a match.
-    pub(super) fn print(&self, piece: &Piece, window: &Window, output: &mut Output) -> Result<bool, Stop> {
-        let (mut lead, mut numbers) = (Vec::new(), Offsets::default());
+    pub(super) fn print(&self, inputs: Vec<Input>) -> bool {
+        let print = |piece: &Piece, window: &Window, output: &mut Output<u8>| {
+            output.resuming(piece, |output, resume| self.print_piece(piece, window, resume, output))
+        };
+        print_pieces(&self.search, inputs, print, write_or_exit)
+    }
+
+    fn print_piece(
+        &self,
+        piece: &Piece,
+        window: &Window,
+        resume: &mut u64,
+        output: &mut Output<u8>,
+    ) -> ControlFlow<()> {
+        let mut lead = Vec::new();
+        let mut numbers = OffsetWriter::default();
         let mut chars = CharOffsets::from_known(window.text, window.range.start, piece.chars);
-        let mut resume = output.resume_for(piece);
-        let outcome = self.matcher.scan_window(window, self.kind, &mut resume, |found| {
-            if lead.is_empty() {
-                lead = self.lead(&piece.name);
-                lead.extend_from_slice(&[0; LEAD_PADDING]);
-            }
-            let offsets = [found.start(), found.end()];
-            let offsets =
-                if self.in_chars { offsets.map(|offset| chars.of((offset - window.offset) as usize)) } else { offsets };
-            let parts = Parts { lead: &lead, found: &found, start: offsets[0], end: offsets[1], window };
-            match self.format {
-                Format::Jsonl => Row::write(
-                    &mut output.bytes,
-                    #[inline(always)]
-                    |row| self.json(parts, &mut numbers, row),
-                ),
-                _ => Row::write(
-                    &mut output.bytes,
-                    #[inline(always)]
-                    |row| self.cells(parts, &mut numbers, row),
-                ),
-            }
-            output.relieve().err().map_or(ControlFlow::Continue(()), ControlFlow::Break)
-        });
-        output.resume = resume;
-        outcome.break_value().map_or(Ok(!lead.is_empty()), Err)
+        self.search.scan_piece(
+            piece,
+            window,
+            resume,
+            #[inline(always)]
+            |found| {
+                if lead.is_empty() {
+                    lead = self.lead(piece.source());
+                    lead.extend_from_slice(&[0; LEAD_PADDING]);
+                }
+                let mut offsets = [found.start(), found.end()];
+                if self.search.counts_chars {
+                    offsets = offsets.map(|offset| chars.of((offset - window.offset) as usize));
+                }
+                let parts = Parts { lead: &lead, found: &found, start: offsets[0], end: offsets[1], window };
+                match self.format {
+                    RowFormat::Jsonl => Row::write(
+                        &mut output.items,
+                        #[inline(always)]
+                        |row| self.json(parts, &mut numbers, row),
+                    ),
+                    _ => Row::write(
+                        &mut output.items,
+                        #[inline(always)]
+                        |row| self.cells(parts, &mut numbers, row),
+                    ),
+                }
+                output.relieve()
+            },
+        )
     }
 
     /// What every row of a source starts with.
     fn lead(&self, name: &[u8]) -> Vec<u8> {
         let mut lead = Vec::new();
-        if self.format == Format::Jsonl {
+        if self.format == RowFormat::Jsonl {
             lead.extend_from_slice(b"{\"source\":\"");
             escape::json(name, &mut lead);
             lead.push(b'"');
@@ -91,37 +109,42 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn cells(&self, Parts { lead, found, start, end, window }: Parts, numbers: &mut Offsets, row: &mut Row<128>) {
+    fn cells(&self, Parts { lead, found, start, end, window }: Parts, numbers: &mut OffsetWriter, row: &mut Row<128>) {
         row.prefix::<LEAD_PADDING>(lead, lead.len() - LEAD_PADDING);
-        if self.kind != MatchKind::Ends {
+        if self.search.kind != MatchKind::Ends {
             numbers.append(start, row);
             row.put(b"\t");
         }
         numbers.append(end, row);
-        if self.kind != MatchKind::Ends {
-            let (label, length) = self.matcher.padded_label(found.pattern());
+        if self.search.kind != MatchKind::Ends {
+            let (label, length) = self.search.matcher.padded_label(found.pattern());
             row.put(b"\t");
             row.string(label, length, escape::cell);
             row.put(b"\t");
             match self.format {
-                Format::Bed => row.put(&[b'0', b'\t', sign(found)]),
-                _ => row.string(padded_text(found, window), found.range().len(), escape::cell),
+                RowFormat::Bed => row.put(&[mismatches(found), b'\t', sign(found)]),
+                _ => {
+                    row.string(padded_text(found, window), found.range().len(), escape::cell);
+                    if self.search.matcher.has_mismatches() {
+                        row.put(&[b'\t', mismatches(found)]);
+                    }
+                }
             }
         }
         row.put(b"\n");
     }
 
     #[inline(always)]
-    fn json(&self, Parts { lead, found, start, end, window }: Parts, numbers: &mut Offsets, row: &mut Row<192>) {
+    fn json(&self, Parts { lead, found, start, end, window }: Parts, numbers: &mut OffsetWriter, row: &mut Row<192>) {
         row.prefix::<LEAD_PADDING>(lead, lead.len() - LEAD_PADDING);
-        if self.kind != MatchKind::Ends {
+        if self.search.kind != MatchKind::Ends {
             row.put(b",\"start\":");
             numbers.append(start, row);
         }
         row.put(b",\"end\":");
         numbers.append(end, row);
-        if self.kind != MatchKind::Ends {
-            let (text, (label, length)) = (window.text_of(found), self.matcher.padded_label(found.pattern()));
+        if self.search.kind != MatchKind::Ends {
+            let (text, (label, length)) = (window.text_of(found), self.search.matcher.padded_label(found.pattern()));
             row.put(b",\"label\":\"");
             row.string(label, length, escape::json);
             row.put(b"\",\"text\":\"");
@@ -131,13 +154,17 @@ impl Rows<'_> {
                 row.slowly(|out| text.iter().for_each(|byte| drop(write!(out, "{byte:02X}"))));
             }
             row.put(b"\"");
-            if self.matcher.report() == Report::Patterns {
+            if self.search.matcher.report() == Report::Patterns {
                 row.put(b",\"pattern\":");
                 row.slowly(|out| append::number(found.pattern() as u64, out));
             }
-            if self.matcher.has_strands() {
+            if self.search.matcher.has_strands() {
                 row.put(b",\"strand\":\"");
                 row.put(&[sign(found), b'"']);
+            }
+            if self.search.matcher.has_mismatches() {
+                row.put(b",\"mismatches\":");
+                row.put(&[mismatches(found)]);
             }
         }
         row.put(b"}\n");
@@ -147,6 +174,11 @@ impl Rows<'_> {
 #[inline(always)]
 fn padded_text<'t>(found: &Match, window: &Window<'t>) -> &'t [u8] {
     &window.text[(found.start() - window.offset) as usize..]
+}
+
+/// As a digit, which is enough.
+fn mismatches(found: &Match) -> u8 {
+    b'0' + found.mismatches() as u8
 }
 
 fn sign(found: &Match) -> u8 {

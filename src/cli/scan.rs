@@ -1,60 +1,74 @@
+//! `scan`: its arguments, and which printer they choose.
+
 use std::io::IsTerminal;
-use std::ops::ControlFlow;
 
-use clap::{Args, ValueEnum};
+use clap::{ArgGroup, Args, ValueEnum};
 
-use super::image::{Choice, CompileSpec, ImageArgs};
-use super::input::{self, Cutting, InputArgs, Jobs};
-use super::lines::Lines;
-use super::outcome::{Outcome, Stop, refuse};
-use super::rows::{Format, Rows};
-use super::{progress, workers};
-use crate::{MatchKind, Matcher, Report};
+use super::input::{FormatName, InputArgs};
+use super::lines::{Lines, Palette};
+use super::outcome::{CommandError, Outcome, refuse};
+use super::patterns::{Choice, PatternArgs};
+use super::rows::{RowFormat, Rows};
+use super::summaries::Answer;
+use super::{progress, records, summaries};
+use crate::MatchKind;
+use crate::files::search::Unit;
+use crate::files::search::cutter::Search;
+use crate::files::search::lines::kind_for_lines;
+
+const SELECTING: &str = "Lines, records and files";
 
 /// Print each match as a row: source, start, end, label, text
 #[derive(Debug, Args)]
-#[command(after_help = "\
+#[command(group = ArgGroup::new("unit").args(["lines", "records"]), next_help_heading = "Matches", after_help = "\
 Examples:
   fossick scan words.fsk book.txt
-  fossick scan words.fsk --lines -n src/
+  fossick scan -e gold -e tin -i --lines -n src/
   fossick scan sites.fsk genome.fa.gz --format bed
+  fossick scan -f adapters.fa reads.fq.gz --records -v
   tail -f app.log | fossick scan secrets.fsk --match longest --format jsonl")]
-pub(super) struct Scan {
-    #[command(flatten)]
-    image: ImageArgs,
-    #[command(flatten)]
-    input: InputArgs,
+pub(super) struct Scan<P: PatternArgs> {
     /// Which occurrences are matches
     #[arg(long = "match", value_name = "KIND", default_value = "all")]
     choice: Choice,
     /// How a match is printed
-    #[arg(long, default_value = "rows", conflicts_with = "lines")]
-    format: Format,
+    #[arg(long, default_value = "rows", conflicts_with_all = ["unit", "files_with_matches"])]
+    format: RowFormat,
     /// What start and end count
-    #[arg(long, value_name = "UNIT", default_value = "bytes", conflicts_with = "lines")]
-    offsets: Offsets,
+    #[arg(long, value_name = "UNIT", default_value = "bytes", conflicts_with_all = ["unit", "files_with_matches"])]
+    offsets: OffsetUnit,
     /// Print each line in which a match ends, as grep does; a line may have up to 256 MiB
-    #[arg(long)]
+    #[arg(long, help_heading = SELECTING)]
     lines: bool,
-    /// With --lines, put its number before each line
-    #[arg(short = 'n', long, requires = "lines")]
-    line_number: bool,
-    /// With --lines, print only how many there are in each file
-    #[arg(short = 'c', long, requires = "lines")]
-    count: bool,
-    /// With --lines, take the lines without a match
-    #[arg(short = 'v', long, requires = "lines")]
+    /// Print each FASTA or FASTQ record that has a match, as the file has it
+    #[arg(long, help_heading = SELECTING)]
+    records: bool,
+    /// With --lines or --records, take those without a match
+    #[arg(short = 'v', long, requires = "unit", help_heading = SELECTING)]
     invert_match: bool,
+    /// With --lines or --records, print only how many there are in each file
+    #[arg(short = 'c', long, requires = "unit", help_heading = SELECTING)]
+    count: bool,
+    /// With --lines, put its number before each line
+    #[arg(short = 'n', long, requires = "lines", conflicts_with = "records", help_heading = SELECTING)]
+    line_number: bool,
     /// With --lines, when to highlight; auto means on a terminal, unless NO_COLOR is set
-    #[arg(long, visible_alias = "colour", value_name = "WHEN", default_value = "auto")]
+    #[arg(long, visible_alias = "colour", value_name = "WHEN", default_value = "auto", help_heading = SELECTING)]
     color: When,
+    /// Print only the names of the files that match
+    #[arg(short = 'l', long, help_heading = SELECTING)]
+    files_with_matches: bool,
     /// Print nothing, and stop at the first match
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = SELECTING)]
     quiet: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    patterns: P,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Offsets {
+enum OffsetUnit {
     Bytes,
     Chars,
 }
@@ -66,77 +80,63 @@ enum When {
     Never,
 }
 
-impl Scan {
-    pub(super) fn run(self, compile: Option<CompileSpec>) -> Outcome {
-        if self.lines && matches!(self.input.format, input::Format::Fasta | input::Format::Fastq) {
-            return refuse(
-                "--lines reads files as text, so a match could not cross a line break; drop --lines or --input",
-            );
+impl<P: PatternArgs> Scan<P> {
+    pub(super) fn run(mut self) -> Outcome {
+        let unit = self.unit()?;
+        let files = self.input.settings(self.patterns.max_memory())?;
+        let matcher = self.patterns.load_for(&mut self.input.files, None)?;
+        let chosen = self.patterns.kind(&matcher, self.choice)?;
+        if self.format == RowFormat::Bed {
+            matcher.allow(MatchKind::All).map_err(|error| self.patterns.blame(error))?;
         }
-        let matcher = self.image.load(compile, &self.input.files)?;
-        let kind = self.image.kind(&matcher, self.choice)?;
-        if self.format == Format::Bed {
-            matcher.allow(MatchKind::All).map_err(|error| self.image.blame(error))?;
-        }
+        let answer = self.answer();
+        let kind = match unit {
+            Unit::Line => kind_for_lines(&matcher, chosen),
+            Unit::Byte if answer.is_none() => chosen,
+            // Which match is found does not matter, so no piece need wait for another.
+            Unit::Byte | Unit::Record => matcher.or_ends(MatchKind::All),
+        };
+        let search = Search {
+            unit,
+            counts_lines: self.line_number,
+            counts_chars: self.offsets == OffsetUnit::Chars,
+            ..Search::new(&files, &matcher, kind)
+        };
+        let inputs = self.input.inputs();
+        let inverted = self.invert_match;
+        let palette = Palette { colour: self.has_colour(), with_name: self.input.has_many() };
         progress::start_unless_printing("scanning");
-        let found = if self.lines {
-            self.print_lines(&matcher, kind)
-        } else if self.quiet {
-            self.look_for_any(&matcher)
-        } else {
-            self.print_rows(&matcher, kind)
-        };
-        Ok(found.contains(&true))
-    }
-
-    fn print_rows(&self, matcher: &Matcher, kind: MatchKind) -> Vec<bool> {
-        let rows = Rows { matcher, kind, format: self.format, in_chars: self.offsets == Offsets::Chars };
-        let jobs = Jobs::new(&self.input, matcher, Cutting { count_chars: rows.in_chars, ..Cutting::plain(kind) });
-        workers::run(jobs, self.input.threads(), true, bool::default, |found, job, output| {
-            job.pieces().try_for_each(|(piece, window)| rows.print(piece, &window, output).map(|any| *found |= any))
+        Ok(match (answer, unit) {
+            (Some(answer), _) => summaries::print(&search, inputs, answer, inverted, palette),
+            (None, Unit::Byte) => Rows { search, format: self.format }.print(inputs),
+            (None, Unit::Line) => Lines { search, inverted, palette }.print(inputs),
+            (None, Unit::Record) => records::print(&search, inputs, inverted),
         })
     }
 
-    fn look_for_any(&self, matcher: &Matcher) -> Vec<bool> {
-        let kind = if matcher.report() == Report::Ends { MatchKind::Ends } else { MatchKind::Longest };
-        // Which match is found does not matter, so no piece need wait for another.
-        let jobs = Jobs::new(&self.input, matcher, Cutting::plain(if kind.chooses() { MatchKind::All } else { kind }));
-        workers::run(jobs, self.input.threads(), false, bool::default, |_, job, _| {
-            let any = job
-                .pieces()
-                .any(|(_, window)| matcher.scan_window(&window, kind, &mut 0, |_| ControlFlow::Break(())).is_break());
-            if any { Err(Stop::Early) } else { Ok(()) }
-        })
+    fn unit(&self) -> Result<Unit, CommandError> {
+        match self.input.format {
+            FormatName::Fasta | FormatName::Fastq if self.lines => refuse(
+                "--lines reads files as text, so a match could not cross a line break; use --records, or drop --input",
+            ),
+            FormatName::Text if self.records => refuse("plain text has no records; use --lines, or drop --input"),
+            _ if self.lines => Ok(Unit::Line),
+            _ if self.records => Ok(Unit::Record),
+            _ => Ok(Unit::Byte),
+        }
     }
 
-    fn print_lines(&self, matcher: &Matcher, kind: MatchKind) -> Vec<bool> {
-        let kind = match kind {
-            // Any line with an occurrence has a longest match, and those are far fewer.
-            MatchKind::All if !matcher.may_span_lines() => MatchKind::Longest,
-            MatchKind::All => MatchKind::Ends,
-            kind => kind,
-        };
-        let is_set = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
-        let wanted = std::io::stdout().is_terminal()
-            && is_set("NO_COLOR").is_none()
-            && is_set("TERM").is_none_or(|term| term != "dumb");
-        let lines = Lines {
-            matcher,
-            kind,
-            with_name: self.input.has_many(),
-            with_number: self.line_number,
-            only_count: self.count,
-            inverted: self.invert_match,
-            quiet: self.quiet,
-            colour: self.color == When::Always || self.color == When::Auto && wanted,
-        };
-        let jobs = Jobs::new(
-            &self.input,
-            matcher,
-            Cutting { whole_lines: true, count_lines: self.line_number, ..Cutting::plain(kind) },
-        );
-        workers::run(jobs, self.input.threads(), true, bool::default, |found, job, output| {
-            job.pieces().try_for_each(|(piece, window)| lines.print(piece, &window, output).map(|any| *found |= any))
-        })
+    fn answer(&self) -> Option<Answer> {
+        let asked =
+            [(self.quiet, Answer::Status), (self.files_with_matches, Answer::Names), (self.count, Answer::Counts)];
+        asked.into_iter().find_map(|(is_asked, answer)| is_asked.then_some(answer))
+    }
+
+    fn has_colour(&self) -> bool {
+        let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
+        let is_welcome = std::io::stdout().is_terminal()
+            && variable("NO_COLOR").is_none()
+            && variable("TERM").is_none_or(|term| term != "dumb");
+        self.color == When::Always || self.color == When::Auto && is_welcome
     }
 }

@@ -1,3 +1,5 @@
+//! Sizes on the command line.
+
 /// Reads a size such as `512M`. The units are powers of 1024.
 pub(super) fn parse(text: &str) -> Result<u64, String> {
     let lower = text.trim().to_ascii_lowercase();

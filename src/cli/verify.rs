@@ -1,3 +1,5 @@
+//! `verify`: checks all of an image, also the parts that a search would not read.
+
 use clap::Args;
 
 use super::image::{CompileSpec, ImageArgs};
@@ -13,7 +15,10 @@ pub(super) struct Verify {
 
 impl Verify {
     pub(super) fn run(self, compile: Option<CompileSpec>) -> Outcome {
-        self.image.load(compile, &[])?;
+        match self.image.compiled(compile)? {
+            Some(compiled) => self.image.loader().load_bytes_and(&compiled.image, |_, _| ())?,
+            None => self.image.loader().open_and(&self.image.path, |_, _| ())?,
+        }
         let mut line = Vec::new();
         super::escape::cell(self.image.path.as_os_str().as_encoded_bytes(), &mut line);
         line.extend_from_slice(b": ok\n");

@@ -4,17 +4,21 @@ use rustc_hash::FxHashMap;
 
 use super::blame::blame;
 use super::budget::Budget;
-use super::engine::automaton::{self, Setback};
-use super::engine::{checked, probes, stored_sets};
-use super::error::Refusal;
+use super::conditions::ConditionList;
+use super::emit::approximate::{self, Approximates};
+use super::emit::automaton::{self, EngineError};
+use super::emit::{checked, probes, rules};
+use super::error::BuildError;
 use super::item::{Comparison, Form, Item};
 use super::names::Names;
 use super::options::Layout;
 use super::plan::{self, Plan, Share};
+use super::views::{self, Group};
 use super::{Compiler, profile};
 use crate::base::{ByteSet, Conditions, Key, Report, Strand};
 use crate::image::payload::{Engine, Note, Payload};
-use crate::image::{Column, encoding};
+use crate::image::views::Views;
+use crate::image::{Bytes, Column, MAX_LIST, format2};
 use crate::spec::pattern::{Expr, Reading};
 use crate::spec::{PatternSet, word_characters};
 
@@ -25,36 +29,60 @@ pub(super) fn assemble(
     set: &PatternSet,
     compiler: &Compiler,
     warnings: &mut Vec<String>,
-) -> Result<Payload<'static>, Refusal> {
+) -> Result<Payload<'static>, BuildError> {
     let mut names = Names::new(set, compiler.report);
     warnings.extend(names.warning.take());
     let items = || numbered_items(set, &names, compiler.report);
-    let refusal = |setback| match setback {
-        Setback::Refused(refusal) => refusal,
-        Setback::OverBudget => Refusal::Memory {
+    let explained = |error| match error {
+        EngineError::Refused(error) => error,
+        EngineError::OverBudget => BuildError::Memory {
             budget: compiler.max_memory,
             blame: blame(set, &items(), automaton::goal(compiler, Budget::new(0))),
             remedy: match compiler.effective_layout() {
-                Layout::Auto => "raise --max-memory, or compile the patterns into several images",
-                _ => "use `--layout auto`, which keeps such patterns out of the automaton, or raise --max-memory",
+                Layout::Auto => "raise `Compiler::max_memory`, or compile the patterns into several images",
+                _ => {
+                    "use `Layout::Auto`, which keeps such patterns out of the automaton, or raise `Compiler::max_memory`"
+                }
             },
         },
     };
 
-    let all = items();
+    let mut all = items();
+    let mut conditions = ConditionList::of_boundaries(set, &mut all)?;
+    for item in &mut all {
+        let is_exact = !approximate::allows_mismatches(set, item.pattern as usize);
+        conditions.take_edges(item, is_exact, compiler.report);
+    }
+    if let Some(item) = all.iter().find(|item| item.needs_program() && compiler.effective_layout() != Layout::Auto) {
+        return Err(BuildError::InnerAssertion { origin: set.origin(item.pattern as usize) });
+    }
     if compiler.report == Report::Ends {
         refuse_what_needs_starts(set, &all)?;
     }
-    let unfinished = stored_sets(&unfinished(&all));
+    let mut unfinished = unfinished_tables(&all);
     let has_words = all.iter().any(|item| item.key.conditions().has(Conditions::WORD));
     let words = has_words.then(word_characters).unwrap_or_default();
     let stranded = all.iter().any(|item| item.key.strand() == Strand::Reverse);
     let expects_utf8 = all.iter().any(|item| match item.form {
+        _ if set.attributes(item.pattern as usize).respells_letters() => true,
         Form::Literal(bytes, _) => is_beyond_ascii(bytes),
-        Form::Expr(expr, _) => names_characters(expr),
+        Form::Expr(expr, _) | Form::Asserting(expr) => names_characters(expr),
     });
     let held = names.bytes() * 3 / 2 + BYTES_PER_ITEM * all.len() as u64;
-    let (engines, notes, repeats) = build_engines(all, compiler, held).map_err(refusal)?;
+    let approximates = Approximates::take(set, &mut all, compiler, held, warnings)?;
+    approximates.spread(&mut unfinished[..64]);
+    let groups = views::split(set, &mut all)?;
+    let held = held + approximates.bytes + groups.iter().map(Group::bytes).sum::<u64>();
+    let Built { mut engines, views, mut notes, mut repeats } =
+        build_engines(all, &groups, compiler, held).map_err(explained)?;
+    for planned in approximates.plan(compiler)? {
+        engines.push(planned.engine);
+        notes.push(explain(Note::default(), &planned.reason, planned.items.iter(), compiler.report));
+        repeats = true;
+    }
+    if engines.len() > MAX_LIST {
+        return Err(BuildError::TooManyEngines { limit: MAX_LIST });
+    }
     Ok(Payload {
         report: compiler.report,
         pattern_count: names.count as u32,
@@ -63,10 +91,14 @@ pub(super) fn assemble(
         replacements: names.replacements,
         repeats,
         stranded,
+        has_mismatches: (0..set.len()).any(|pattern| set.attributes(pattern).mismatches.is_some()),
         expects_utf8,
         word_characters: words.iter().flat_map(|&(first, last)| [first as u32, last as u32]).collect(),
-        unfinished,
+        conditions: conditions.store(),
+        boundaries: conditions.store_boundaries(),
+        unfinished: Bytes::of_sets(&unfinished),
         engines,
+        views,
         notes,
     })
 }
@@ -74,7 +106,12 @@ pub(super) fn assemble(
 fn numbered_items<'a>(set: &'a PatternSet, names: &Names, report: Report) -> Vec<Item<'a>> {
     let mut items = Item::all(set, |pattern| names.numbers.get(pattern).copied().unwrap_or(pattern as u32));
     if report == Report::Ends {
-        items.iter_mut().for_each(|item| item.key = Key::new(0, item.key.conditions().0));
+        for item in &mut items {
+            // The strand says at which end the exact part of a pattern with mismatches lies.
+            let keeps_strand = approximate::allows_mismatches(set, item.pattern as usize);
+            item.key =
+                Key::new(0, if keeps_strand { item.key.strand() } else { Strand::Forward }, item.key.conditions());
+        }
     }
     items
 }
@@ -86,7 +123,7 @@ fn is_beyond_ascii(bytes: &[u8]) -> bool {
 fn names_characters(expr: &Expr) -> bool {
     match expr {
         Expr::Text(bytes, _) => is_beyond_ascii(bytes),
-        Expr::Bytes(_) => false,
+        Expr::Bytes(_) | Expr::Assert(_) => false,
         // A class that has ASCII too is mostly `.`, a negation or a folded letter, which work on any text.
         Expr::Chars(ranges) => ranges.first().is_some_and(|range| !range.0.is_ascii()),
         Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(names_characters),
@@ -94,51 +131,80 @@ fn names_characters(expr: &Expr) -> bool {
     }
 }
 
-fn refuse_what_needs_starts(set: &PatternSet, items: &[Item]) -> Result<(), Refusal> {
+fn refuse_what_needs_starts(set: &PatternSet, items: &[Item]) -> Result<(), BuildError> {
     for item in items {
-        let what = match item.key.conditions() {
-            conditions if conditions.has(Conditions::WORD) => "`word`",
-            conditions if conditions.has(Conditions::LINE_START) => "the anchor `<`",
+        let what = match &set.attributes(item.pattern as usize).boundary {
+            Some(boundary) => boundary.name(),
+            _ if item.key.conditions().has(Conditions::LINE_START) => "the anchor `<`",
             _ if set.replacement(item.pattern as usize).is_some() => "`replace`",
             _ => continue,
         };
-        return Err(Refusal::NeedsStarts { origin: set.origin(item.pattern as usize), what });
+        return Err(BuildError::NeedsStarts { origin: set.origin(item.pattern as usize), what });
     }
     Ok(())
 }
 
-fn build_engines(
-    items: Vec<Item>,
-    compiler: &Compiler,
-    held: u64,
-) -> Result<(Vec<Engine<'static>>, Vec<Note<'static>>, bool), Setback> {
+/// The engines, and what the payload says of them.
+struct Built {
+    engines: Vec<Engine<'static>>,
+    views: Vec<Views<'static>>,
+    notes: Vec<Note<'static>>,
+    repeats: bool,
+}
+
+fn share_out<'a>(items: Vec<Item<'a>>, compiler: &Compiler, budget: Budget) -> Result<Plan<'a>, EngineError> {
+    Ok(match compiler.effective_layout() {
+        Layout::Auto => plan::plan(items, automaton::goal(compiler, budget), compiler.thresholds)?,
+        _ => vec![(Share::Automaton(items), "the layout asks for one automaton")],
+    })
+}
+
+fn build_engines(items: Vec<Item>, groups: &[Group], compiler: &Compiler, held: u64) -> Result<Built, EngineError> {
     // Lengths and counts of text are stored in 32 bits.
     Budget::new(8 << 30).allow(held)?;
     let mut budget = Budget::new(compiler.max_memory).less(held)?;
-    let plan = match compiler.effective_layout() {
-        Layout::Auto => plan::plan(items, automaton::goal(compiler, budget), compiler.rules)?,
-        _ => vec![(Share::Automaton(items), "the layout asks for one automaton")],
-    };
+    let mut plan =
+        if items.is_empty() && !groups.is_empty() { Plan::new() } else { share_out(items, compiler, budget)? };
+    let mut views = vec![Views::default(); plan.len()];
+    let unviewed = plan.len();
+    // A view needs both ends of what it moves back, whatever is reported.
+    let behind_views = compiler.clone().report(Report::Patterns);
+    for group in groups {
+        match group.is_normalized() {
+            true => plan.push((Share::Automaton(group.items()), "they are literals, sought in normalized text")),
+            false => plan.extend(share_out(group.items(), &behind_views, budget)?),
+        }
+        views.resize(plan.len(), group.views.clone());
+    }
     let (mut engines, mut notes) = (Vec::new(), Vec::new());
-    for (share, reason) in &plan {
-        let (engine, mut note) = match share {
+    for (number, (share, reason)) in plan.iter().enumerate() {
+        let (engine, note) = match share {
+            Share::Automaton(items) if number >= unviewed => automaton::build(items, &behind_views, budget)?,
             Share::Automaton(items) => automaton::build(items, compiler, budget)?,
             Share::Motifs(motifs) => (probes::motifs(motifs), Note::default()),
-            Share::Pieces(entries) => checked::by_pieces(entries, compiler.rules, budget)?,
+            Share::Pieces(entries) => checked::by_pieces(entries, compiler.thresholds, budget)?,
+            Share::Rules(entries) => (rules::store(entries, budget)?, Note::default()),
             Share::Probes(entries) => (checked::by_probes(entries, budget)?, Note::default()),
         };
-        note.reason = reason.as_bytes().to_vec().into();
-        note.patterns = runs(
-            share.items().map(|item| if compiler.report == Report::Ends { item.pattern } else { item.key.pattern() }),
-        );
         // It is held as it is, then encoded, then packed.
-        let bytes = encoding::encode(&engine, &mut std::io::sink())
-            .map_err(|error| Setback::Refused(Refusal::Packing(error)))?;
+        let bytes = format2::engine_bytes(&engine).map_err(|error| EngineError::Refused(BuildError::Packing(error)))?;
         budget = budget.less(3 * bytes as u64)?;
         engines.push(engine);
-        notes.push(note);
+        let reason = format!("{}{reason}", if views[number].utf16.is_some() { "in UTF-16, " } else { "" });
+        notes.push(explain(note, &reason, share.items(), compiler.report));
     }
-    Ok((engines, notes, finds_repeats(&plan)))
+    Ok(Built { engines, views, notes, repeats: finds_repeats(&plan) })
+}
+
+/// Adds to an engine's note why it was chosen, and for which patterns.
+fn explain<'a>(
+    note: Note<'static>,
+    reason: &str,
+    items: impl Iterator<Item = &'a Item<'a>>,
+    report: Report,
+) -> Note<'static> {
+    let patterns = runs(items.map(|item| if report == Report::Ends { item.pattern } else { item.key.pattern() }));
+    Note { reason: reason.as_bytes().to_vec().into(), patterns, ..note }
 }
 
 /// The first number and the length of each run.
@@ -167,8 +233,20 @@ fn finds_repeats(plan: &Plan) -> bool {
     })
 }
 
+/// Very long patterns get a table of their own. In a shared one, the start of any short match could pass for the start
+/// of a long one, and a stream would hold it back for as long.
+fn unfinished_tables(items: &[Item]) -> Vec<ByteSet> {
+    const LONG_BYTES: usize = 1024;
+    let is_long = |item: &&Item| item.length() > LONG_BYTES;
+    let mut tables = unfinished(items.iter().filter(|item| !is_long(item))).to_vec();
+    if items.iter().any(|item| is_long(&item)) {
+        tables.extend(unfinished(items.iter().filter(is_long)));
+    }
+    tables
+}
+
 /// For each offset, the bytes that a match can have there while it still needs text.
-fn unfinished(items: &[Item]) -> [ByteSet; 64] {
+fn unfinished<'a>(items: impl Iterator<Item = &'a Item<'a>>) -> [ByteSet; 64] {
     let mut positions = [ByteSet::default(); 64];
     let mut literal_positions =
         [Reading::Exact, Reading::AsciiCaseless, Reading::Iupac].map(|reading| (reading, [ByteSet::default(); 64]));
@@ -176,7 +254,7 @@ fn unfinished(items: &[Item]) -> [ByteSet; 64] {
     for item in items {
         match item.form {
             Form::Literal(bytes, Comparison::Read(reading)) => {
-                let waits = item.key.conditions().has(Conditions::WORD | Conditions::LINE_END);
+                let waits = item.key.conditions().look_ahead();
                 let positions = &mut literal_positions[reading as usize].1;
                 bytes[..bytes.len() - usize::from(!waits)]
                     .iter()
@@ -184,7 +262,7 @@ fn unfinished(items: &[Item]) -> [ByteSet; 64] {
                     .for_each(|(offset, &byte)| positions[offset.min(63)].insert(byte));
             }
             Form::Literal(bytes, Comparison::Folded) => bytes.iter().for_each(|&byte| folded.insert(byte)),
-            Form::Expr(expr, _) => drop(profile::spread(expr, 1, &mut positions)),
+            Form::Expr(expr, _) | Form::Asserting(expr) => drop(profile::spread(expr, 1, &mut positions)),
         }
     }
     if folded.len() > 0 {

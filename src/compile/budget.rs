@@ -1,3 +1,5 @@
+//! Keeps the compiler and the solver within their limit on memory.
+
 /// A pass would go past its budget.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct OverBudget;
@@ -20,6 +22,10 @@ impl Budget {
     /// A budget for trying out an automaton that is only of use if it is small.
     pub(crate) fn trial(self, states: usize) -> Self {
         Self { bytes: self.bytes.min((1 << 20) + 1000 * states as u64), states }
+    }
+
+    pub(crate) fn bytes(self) -> u64 {
+        self.bytes
     }
 
     pub(crate) fn allow(self, bytes: u64) -> Result<(), OverBudget> {

@@ -1,9 +1,22 @@
+//! What the compiler gives.
+
 use std::io::{self, Write};
 use std::path::Path;
 
 use crate::save::Replacement;
 
 /// A compiled set of patterns: the bytes of a file that a [`Matcher`](crate::Matcher) loads.
+///
+/// ```
+/// # let mut patterns = fossick::PatternSet::new();
+/// # patterns.add_patterns(["gold", "cold", "tin"], &fossick::SourceOptions::new())?;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("ores.fsk");
+/// let image = fossick::Compiler::new().compile(&patterns)?;
+/// image.save(&path)?;
+/// assert!(fossick::Matcher::open(&path)?.is_match("tin"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Image {
     pub(super) bytes: Vec<u8>,
@@ -20,9 +33,14 @@ impl Image {
 
     /// Writes the file, all or nothing: if this fails or is killed, an earlier file at the path is left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        Self::save_bytes(&self.bytes, path)
+    }
+
+    /// Like [`save`](Self::save), for the bytes of an image that was compiled earlier. They are not checked.
+    pub fn save_bytes(image: &[u8], path: impl AsRef<Path>) -> io::Result<()> {
         let mut replacement = Replacement::begin(path.as_ref())?;
-        replacement.write_all(&self.bytes)?;
-        replacement.commit()
+        replacement.write_all(image)?;
+        replacement.commit().map(drop)
     }
 
     /// How many states its automata have.

@@ -21,7 +21,10 @@ pub(crate) enum Comparison {
 pub(crate) enum Form<'a> {
     /// Each position is one byte class among literals compared alike.
     Literal(&'a [u8], Comparison),
+    /// Any assertions in it are among its key's conditions, and count for nothing here.
     Expr(&'a Expr, Alphabet),
+    /// It has assertions that only a program can test.
+    Asserting(&'a Expr),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +40,7 @@ impl<'a> Item<'a> {
         let mut items = Vec::with_capacity(set.len());
         for pattern in 0..set.len() {
             let mut add = |form, strand, conditions: Conditions| {
-                let marks = conditions.0 | if strand == Strand::Reverse { Key::REVERSE } else { 0 };
-                items.push(Item { pattern: pattern as u32, key: Key::new(number(pattern), marks), form });
+                items.push(Item { pattern: pattern as u32, key: Key::new(number(pattern), strand, conditions), form });
             };
             match set.body(pattern) {
                 Body::Literal { bytes, case, conditions } => {
@@ -55,9 +57,14 @@ impl<'a> Item<'a> {
                             Expr::Choice(alternatives) if alternatives.len() > MAX_ALTERNATIVES => alternatives,
                             whole => std::slice::from_ref(whole),
                         };
-                        exprs
-                            .iter()
-                            .for_each(|expr| add(form_of(expr, variant.alphabet), variant.strand, variant.conditions));
+                        for expr in exprs {
+                            let form = if expr.has_assertions() {
+                                Form::Asserting(expr)
+                            } else {
+                                form_of(expr, variant.alphabet)
+                            };
+                            add(form, variant.strand, variant.conditions);
+                        }
                     }
                 }
             }
@@ -69,14 +76,14 @@ impl<'a> Item<'a> {
         match self.form {
             Form::Literal(bytes, Comparison::Read(reading)) => Cow::Owned(Expr::Text(bytes.into(), reading)),
             Form::Literal(bytes, Comparison::Folded) => Cow::Owned(literal_expr(bytes, Case::Ignore)),
-            Form::Expr(expr, _) => Cow::Borrowed(expr),
+            Form::Expr(expr, _) | Form::Asserting(expr) => Cow::Borrowed(expr),
         }
     }
 
     pub(crate) fn alphabet(&self) -> Alphabet {
         match self.form {
             Form::Literal(_, Comparison::Read(Reading::Iupac)) => Alphabet::Dna,
-            Form::Literal(..) => Alphabet::Any,
+            Form::Literal(..) | Form::Asserting(_) => Alphabet::Any,
             Form::Expr(_, alphabet) => alphabet,
         }
     }
@@ -84,20 +91,24 @@ impl<'a> Item<'a> {
     pub(crate) fn literal(&self) -> Option<(&'a [u8], Comparison)> {
         match self.form {
             Form::Literal(bytes, comparison) => Some((bytes, comparison)),
-            Form::Expr(..) => None,
+            Form::Expr(..) | Form::Asserting(_) => None,
         }
+    }
+
+    pub(crate) fn needs_program(&self) -> bool {
+        matches!(self.form, Form::Asserting(_))
     }
 
     /// The length of its longest match, leaving Unicode folding aside.
     pub(crate) fn length(&self) -> usize {
         match self.form {
             Form::Literal(bytes, _) => bytes.len(),
-            Form::Expr(expr, _) => expr.length_bounds().1,
+            Form::Expr(expr, _) | Form::Asserting(expr) => expr.length_bounds().1,
         }
     }
 }
 
-fn form_of(expr: &Expr, alphabet: Alphabet) -> Form<'_> {
+pub(super) fn form_of(expr: &Expr, alphabet: Alphabet) -> Form<'_> {
     match expr {
         Expr::Text(bytes, reading) if *reading != Reading::Iupac || bytes.iter().all(|code| b"ACGT".contains(code)) => {
             Form::Literal(bytes, Comparison::Read(*reading))
@@ -113,7 +124,7 @@ fn is_bases(expr: &Expr) -> bool {
         Expr::Bytes(set) => set
             .iter()
             .all(|byte| b"ACGTUN".contains(&byte.to_ascii_uppercase()) && set.contains(byte.to_ascii_uppercase())),
-        Expr::Chars(_) => false,
+        Expr::Chars(_) | Expr::Assert(_) => false,
         Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().all(is_bases),
         Expr::Repeat { inner, .. } => is_bases(inner),
     }

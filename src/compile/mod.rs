@@ -3,8 +3,11 @@
 mod assemble;
 pub(crate) mod blame;
 pub(crate) mod budget;
-mod engine;
+mod conditions;
+mod driver;
+mod emit;
 mod error;
+mod frequencies;
 mod image;
 pub(crate) mod item;
 mod names;
@@ -14,15 +17,14 @@ pub(crate) mod pipeline;
 mod plan;
 mod profile;
 pub(crate) mod seal;
+mod views;
 
-pub use error::CompileError;
-use error::Refusal;
+pub use error::{CompileError, CompileErrorKind};
 pub use image::Image;
-use options::Rules;
+use options::Thresholds;
 pub use options::{Failure, Layout, Minimize};
 
 use crate::base::Report;
-use crate::spec::PatternSet;
 
 /// Compiles sets of patterns into images. No option but [`report`](Self::report) changes what matches.
 ///
@@ -47,7 +49,8 @@ pub struct Compiler {
     max_hops: Option<usize>,
     max_memory: u64,
     level: u32,
-    pub(crate) rules: Rules,
+    mapped: bool,
+    pub(crate) thresholds: Thresholds,
 }
 
 impl Default for Compiler {
@@ -67,7 +70,8 @@ impl Compiler {
             max_hops: None,
             max_memory: 4 << 30,
             level: 9,
-            rules: Rules::default(),
+            mapped: false,
+            thresholds: Thresholds::default(),
         }
     }
 
@@ -113,25 +117,11 @@ impl Compiler {
         Self { level, ..self }
     }
 
-    /// Compiles the patterns. The same patterns and options always give the same payload.
-    pub fn compile(&self, patterns: &PatternSet) -> Result<Image, CompileError> {
-        if self.level > 22 {
-            return Err(Refusal::Level(self.level).into());
-        }
-        if self.layout == Layout::Dense && self.effective_layout() == Layout::Failure {
-            return Err(Refusal::DenseWithFailures.into());
-        }
-        let mut warnings = Vec::from_iter(
-            patterns.is_empty().then(|| "there are no patterns, so the image matches nothing".to_owned()),
-        );
-        let payload = assemble::assemble(patterns, self, &mut warnings)?;
-        let last_passes = payload.notes.iter().filter_map(|note| note.passes.last());
-        let (states, transitions) =
-            last_passes.fold((0, 0), |sum, pass| (sum.0 + pass.states, sum.1 + pass.transitions));
-        let mut encoded = Vec::new();
-        crate::image::encoding::encode(&payload, &mut encoded).map_err(Refusal::Packing)?;
-        drop(payload);
-        Ok(Image { bytes: seal::seal(&encoded, self.level)?, states, transitions, warnings })
+    /// Whether the image also holds its tables ready for use, so that [`Matcher::map`](crate::Matcher::map) opens it at
+    /// once, and processes share one copy. Such an image is several times larger.
+    #[must_use]
+    pub fn mapped(self, mapped: bool) -> Self {
+        Self { mapped, ..self }
     }
 
     fn effective_layout(&self) -> Layout {

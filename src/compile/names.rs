@@ -1,7 +1,6 @@
 //! The numbers and strings by which an image knows its patterns.
 
-use super::pass::nfa::Numbering;
-use crate::base::Report;
+use crate::base::{Numbering, Report};
 use crate::image::payload::{SharedStrings, Strings};
 use crate::spec::PatternSet;
 
@@ -41,7 +40,7 @@ impl Names {
                         Some(&first) if warning.is_none() && set.replacement(first) != set.replacement(pattern) => {
                             let (here, there) = (set.origin(pattern), set.origin(first));
                             warning = Some(format!(
-                                "{here}: with `--report labels` this pattern is replaced as the one at {there} is, \
+                                "{here}: with `Report::Labels` this pattern is replaced as the one at {there} is, \
                                  since they share a label; give it a label of its own"
                             ));
                         }

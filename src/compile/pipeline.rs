@@ -11,7 +11,7 @@ use super::pass::trie::Words;
 use super::pass::{
     determinize, forest, hopcroft, hops, link, merge, nfa, nfa_quotient, pseudo, relink, simulation, trie,
 };
-use crate::base::{ByteSet, Conditions};
+use crate::base::ByteSet;
 use crate::image::graph::Graph;
 use crate::image::payload::Pass;
 use crate::spec::pattern::Reading;
@@ -70,7 +70,7 @@ impl Literals {
             words.end_word(item.key);
         }
         let reading = if let Comparison::Read(reading) = comparison { reading } else { Reading::AsciiCaseless };
-        let whole_words = items.iter().all(|item| item.key.conditions().has(Conditions::WORD));
+        let whole_words = items.iter().all(|item| item.key.conditions().is_whole_word());
         Some(Self { words, reading, folds, whole_words, distinct: items.is_sorted_by(|a, b| a.key < b.key) })
     }
 }

@@ -1,14 +1,16 @@
-//! Shares the patterns out among engines, from the patterns alone. `docs/architecture.md` states the rules.
+//! Shares the patterns out among engines, from the patterns alone. `docs/architecture.md` states the thresholds.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
 use super::budget::{Budget, OverBudget};
-use super::engine::checked::Anchored;
-use super::engine::{pieces, probes};
+use super::emit::rules::{self, Rule};
+use super::emit::trigger::Triggered;
+use super::emit::{pieces, probes};
+use super::frequencies::Frequencies;
 use super::item::{Comparison, Item};
-use super::options::{Minimize, Rules};
+use super::options::{Minimize, Thresholds};
 use super::pipeline::{Automaton, Goal};
 use super::profile;
 use crate::base::{ByteSet, Conditions};
@@ -18,15 +20,25 @@ use crate::spec::pattern::Alphabet;
 const MAX_TRIALS: usize = 4096;
 /// A pattern whose own automaton has this many states more than its length would crowd out the others.
 const SPARE_STATES: usize = 1000;
-/// A piece of plain text this rare lets a sieve skip nearly all the text.
-const SIEVE_BITS: f64 = 16.0;
+/// A piece of plain text this rare lets a prefilter skip nearly all the text.
+const PREFILTER_BITS: f64 = 16.0;
+/// Checking around needles at more of the positions than this costs more than running over all the text.
+const MAX_NEEDLE_RATE: f64 = 0.03;
+/// The same for one repeated class, whose runs are quickly found.
+const MAX_RUN_NEEDLE_RATE: f64 = 0.002;
+/// More patterns than this are quicker found by probes than each run over all the text.
+const MAX_SWEPT: usize = 8;
+const MAX_TESTED_LENGTHS: usize = 64;
+/// Literals share the pass of other patterns while they are at most so many times as many.
+const LITERALS_PER_RULE: usize = 4;
 
 #[derive(Debug)]
 pub(super) enum Share<'a> {
     Automaton(Vec<Item<'a>>),
     Motifs(Vec<(Item<'a>, Vec<ByteSet>)>),
-    Pieces(Vec<Anchored<'a>>),
-    Probes(Vec<Anchored<'a>>),
+    Pieces(Vec<Triggered<'a>>),
+    Probes(Vec<Triggered<'a>>),
+    Rules(Vec<Rule<'a>>),
 }
 
 impl<'a> Share<'a> {
@@ -34,6 +46,7 @@ impl<'a> Share<'a> {
         match self {
             Self::Automaton(items) => Box::new(items.iter()),
             Self::Motifs(motifs) => Box::new(motifs.iter().map(|(item, _)| item)),
+            Self::Rules(rules) => Box::new(rules.iter().map(|rule| &rule.item)),
             Self::Pieces(entries) | Self::Probes(entries) => Box::new(entries.iter().map(|entry| &entry.item)),
         }
     }
@@ -42,35 +55,120 @@ impl<'a> Share<'a> {
 /// The shares, each with the reason for it.
 pub(super) type Plan<'a> = Vec<(Share<'a>, &'static str)>;
 
-pub(super) fn plan(items: Vec<Item>, goal: Goal, rules: Rules) -> Result<Plan, OverBudget> {
+pub(super) fn plan(items: Vec<Item>, goal: Goal, thresholds: Thresholds) -> Result<Plan, OverBudget> {
     let mut plan = Plan::new();
-    let pool = set_literals_apart(items, rules, &mut plan);
-    let (mut shared, mut explosive) = fill_shared_automaton(pool, goal, rules);
+    let pool = set_literals_apart(items, thresholds, &mut plan);
+    let mut text_rules = TextRules::new(&pool, goal, thresholds);
+    let pool = text_rules.take_rare(pool)?;
+    let (unfit, pool): (Vec<_>, Vec<_>) = pool.into_iter().partition(suits_no_automaton);
+    let (mut shared, mut explosive) = fill_shared_automaton(pool, goal, thresholds);
+    explosive.extend(unfit);
+    let mut explosive = text_rules.take_rest(explosive)?;
+    plan.push((Share::Rules(text_rules.rules), "one pass finds a rare part of each, around which the rest is checked"));
     // So many will get an automaton of pieces, which can serve the others too and spare a second walk.
-    if explosive.len() >= rules.piece_quorum.max(shared.len()) {
+    if explosive.len() >= thresholds.piece_quorum.max(shared.len()) {
         explosive.append(&mut shared);
     }
     plan.push((Share::Automaton(shared), "together they make a small automaton"));
-    share_out_explosive(explosive, rules, goal.budget, &mut plan)?;
+    share_out_explosive(explosive, thresholds, goal.budget, &mut plan)?;
     plan.retain(|(share, _)| share.items().next().is_some());
     Ok(plan)
 }
 
+/// An automaton cannot test assertions, and would list every length of a pattern only to have its edges refuse them.
+fn suits_no_automaton(item: &Item) -> bool {
+    let has_many_lengths = || {
+        let (shortest, longest) = item.expr().length_bounds();
+        longest - shortest > MAX_TESTED_LENGTHS
+    };
+    item.needs_program() || item.key.conditions() != Conditions::NONE && item.literal().is_none() && has_many_lengths()
+}
+
+/// Gathers the patterns for plain text and programs that are found by needles.
+struct TextRules<'a> {
+    rules: Vec<Rule<'a>>,
+    /// `None` if needles are not to be used.
+    frequencies: Option<Frequencies>,
+    most_rate: f64,
+    budget: Budget,
+}
+
+impl<'a> TextRules<'a> {
+    fn new(pool: &[Item<'a>], goal: Goal, thresholds: Thresholds) -> Self {
+        let for_text = || pool.iter().filter(|item| item.alphabet() == Alphabet::Any);
+        let frequencies = (for_text().count() <= thresholds.needle_count).then(|| rules::frequencies(for_text()));
+        // Whoever asks for a way to merge states wants an automaton.
+        let most_rate = if goal.minimize.is_some() { 0.0 } else { thresholds.needle_rate };
+        Self { rules: Vec::new(), frequencies, most_rate, budget: goal.budget }
+    }
+
+    /// Takes the patterns that have rare needles, and returns the others.
+    fn take_rare(&mut self, items: Vec<Item<'a>>) -> Result<Vec<Item<'a>>, OverBudget> {
+        let most_rate = self.most_rate;
+        self.take(items, |rules| {
+            // Numbers, dates and addresses fill some texts, and an automaton takes no longer for that.
+            let may_abound = most_rate.is_finite()
+                && rules.iter().any(Rule::is_short_and_loose)
+                && !suits_no_automaton(&rules[0].item);
+            !may_abound && rules.iter().map(|rule| rule.rate).sum::<f64>() < most_rate
+        })
+    }
+
+    /// Takes what no automaton could, as long as few have to be run over all of the text. Returns the others.
+    fn take_rest(&mut self, items: Vec<Item<'a>>) -> Result<Vec<Item<'a>>, OverBudget> {
+        let is_swept =
+            |rule: &Rule| rule.rate > if rule.is_one_repeat() { MAX_RUN_NEEDLE_RATE } else { MAX_NEEDLE_RATE };
+        let mut swept = 0;
+        self.take(items, |rules| {
+            for rule in rules.iter_mut().filter(|rule| is_swept(rule)) {
+                rule.drop_needles();
+                swept += 1;
+            }
+            swept <= MAX_SWEPT || !rules.iter().any(is_swept)
+        })
+    }
+
+    fn take(
+        &mut self,
+        items: Vec<Item<'a>>,
+        mut accept: impl FnMut(&mut [Rule]) -> bool,
+    ) -> Result<Vec<Item<'a>>, OverBudget> {
+        let Some(frequencies) = &self.frequencies else { return Ok(items) };
+        let mut left = Vec::new();
+        for item in items {
+            let mut rules = if item.alphabet() == Alphabet::Any { Rule::all_of(item, frequencies) } else { Vec::new() };
+            if rules.is_empty() || !accept(&mut rules) {
+                left.push(item);
+                continue;
+            }
+            self.budget = self.budget.less(rules.iter().map(Rule::bytes).sum())?;
+            self.rules.append(&mut rules);
+        }
+        Ok(left)
+    }
+}
+
 /// Gives each large kind of literal an automaton of its own, and returns the other items.
-fn set_literals_apart<'a>(items: Vec<Item<'a>>, rules: Rules, plan: &mut Plan<'a>) -> Vec<Item<'a>> {
+fn set_literals_apart<'a>(items: Vec<Item<'a>>, thresholds: Thresholds, plan: &mut Plan<'a>) -> Vec<Item<'a>> {
     const REASON: &str = "they are literals, whose automaton is no larger than they are";
-    let kind =
-        |item: &Item| item.literal().map(|(_, comparison)| (comparison, item.key.conditions().has(Conditions::WORD)));
+    let kind = |item: &Item| item.literal().map(|(_, comparison)| (comparison, item.key.conditions().is_whole_word()));
     if items.iter().all(|item| kind(item).is_some() && kind(item) == kind(&items[0])) {
         plan.push((Share::Automaton(items), REASON));
         return Vec::new();
     }
     let mut kinds: BTreeMap<_, Vec<Item>> = BTreeMap::new();
     items.into_iter().for_each(|item| kinds.entry(kind(&item)).or_default().push(item));
+    let text_rules =
+        kinds.get(&None).map_or(0, |items| items.iter().filter(|item| item.alphabet() == Alphabet::Any).count());
     let (mut pool, mut folded) = (Vec::new(), Vec::new());
     for (kind, mut items) in kinds {
         match kind {
-            Some(_) if items.iter().map(Item::length).sum::<usize>() >= rules.own_automaton_bytes => {
+            Some((Comparison::Read(_), _))
+                if thresholds.needle_count > 0 && items.len() <= LITERALS_PER_RULE * text_rules =>
+            {
+                pool.append(&mut items)
+            }
+            Some(_) if items.iter().map(Item::length).sum::<usize>() >= thresholds.own_automaton_bytes => {
                 plan.push((Share::Automaton(items), REASON))
             }
             Some((Comparison::Folded, _)) => folded.append(&mut items),
@@ -88,15 +186,15 @@ pub(super) fn trial(items: &[Item], goal: Goal, states: usize) -> Option<usize> 
 }
 
 /// Parts the items that fit one small automaton from the rest, taking those with the smallest automata first.
-fn fill_shared_automaton(pool: Vec<Item>, goal: Goal, rules: Rules) -> (Vec<Item>, Vec<Item>) {
-    let fits = |items: &[Item]| items.is_empty() || trial(items, goal, rules.shared_states).is_some();
+fn fill_shared_automaton(pool: Vec<Item>, goal: Goal, thresholds: Thresholds) -> (Vec<Item>, Vec<Item>) {
+    let fits = |items: &[Item]| items.is_empty() || trial(items, goal, thresholds.shared_states).is_some();
     if pool.len() > MAX_TRIALS {
         return (Vec::new(), pool);
     }
     if fits(&pool) {
         return (pool, Vec::new());
     }
-    let size = |item: &Item| trial(&[*item], goal, (SPARE_STATES + item.length()).min(rules.shared_states));
+    let size = |item: &Item| trial(&[*item], goal, (SPARE_STATES + item.length()).min(thresholds.shared_states));
     let mut sized: Vec<(usize, Item)> = pool.iter().map(|item| (size(item).unwrap_or(usize::MAX), *item)).collect();
     sized.sort_by_key(|entry| entry.0);
     let counts: Vec<usize> = (1..=sized.partition_point(|entry| entry.0 < usize::MAX)).collect();
@@ -107,7 +205,7 @@ fn fill_shared_automaton(pool: Vec<Item>, goal: Goal, rules: Rules) -> (Vec<Item
 
 fn share_out_explosive<'a>(
     items: Vec<Item<'a>>,
-    rules: Rules,
+    thresholds: Thresholds,
     mut budget: Budget,
     plan: &mut Plan<'a>,
 ) -> Result<(), OverBudget> {
@@ -115,34 +213,35 @@ fn share_out_explosive<'a>(
     let sets: FxHashSet<ByteSet> =
         items.iter().flat_map(branches).flat_map(|branch| branch.runs).flat_map(|run| run.sets).collect();
     let mut chooser = pieces::Chooser::new(sets.into_iter(), items.len());
-    let mut anchored = Vec::new();
+    let mut triggered = Vec::new();
     for item in items {
-        let anchors: Vec<_> = branches(&item).iter().map(|branch| chooser.choose(branch, item.alphabet())).collect();
-        budget = budget.less(anchors.iter().map(|anchor| 320 + 40 * anchor.tests.len() as u64).sum())?;
-        anchored.push(Anchored { item, anchors });
+        let triggers: Vec<_> = branches(&item).iter().map(|branch| chooser.choose(branch, item.alphabet())).collect();
+        budget = budget.less(triggers.iter().map(|trigger| 320 + 40 * trigger.tests.len() as u64).sum())?;
+        triggered.push(Triggered { item, triggers });
     }
-    let rare = |entry: &Anchored, bits: f64| entry.anchors.iter().all(|anchor| anchor.rarity >= bits);
-    let many = anchored.iter().filter(|entry| rare(entry, rules.piece_bits)).count() >= rules.piece_quorum;
-    let by_piece = |entry: &Anchored| {
-        rare(entry, rules.piece_bits) && (many || entry.item.alphabet() == Alphabet::Any && rare(entry, SIEVE_BITS))
+    let rare = |entry: &Triggered, bits: f64| entry.triggers.iter().all(|trigger| trigger.rarity >= bits);
+    let many = triggered.iter().filter(|entry| rare(entry, thresholds.piece_bits)).count() >= thresholds.piece_quorum;
+    let by_piece = |entry: &Triggered| {
+        rare(entry, thresholds.piece_bits)
+            && (many || entry.item.alphabet() == Alphabet::Any && rare(entry, PREFILTER_BITS))
     };
-    let (pieces, rest): (Vec<_>, Vec<_>) = anchored.into_iter().partition(by_piece);
+    let (pieces, rest): (Vec<_>, Vec<_>) = triggered.into_iter().partition(by_piece);
 
     let (mut motifs, mut probed) = (Vec::new(), Vec::new());
     // If the text is sliced for probes anyway, only DNA's many matches make a second slicing pay.
     let only_motifs = rest.iter().all(|entry| probes::motif(&entry.item).is_some());
-    for Anchored { item, .. } in rest {
+    for Triggered { item, .. } in rest {
         match probes::motif(&item).filter(|_| only_motifs || item.alphabet() == Alphabet::Dna) {
             Some(sets) => motifs.push((item, sets)),
-            None => probed.push(Anchored {
+            None => probed.push(Triggered {
                 item,
-                anchors: branches(&item).iter().map(|branch| probes::choose(branch, item.alphabet())).collect(),
+                triggers: branches(&item).iter().map(|branch| probes::choose(branch, item.alphabet())).collect(),
             }),
         }
     }
     // With equal counts of probes side by side, the CPU foresees where each group ends.
     motifs.sort_by_key(|(_, sets)| sets.len());
-    probed.sort_by_key(|entry| entry.anchors[0].tests.len());
+    probed.sort_by_key(|entry| entry.triggers[0].tests.len());
     plan.push((Share::Pieces(pieces), "they would blow an automaton up, and each has a rare piece to check around"));
     plan.push((Share::Motifs(motifs), "they would blow an automaton up, and each is short and of one length"));
     plan.push((Share::Probes(probed), "they would blow an automaton up, and have too few rare pieces to look for"));

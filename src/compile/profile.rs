@@ -1,11 +1,11 @@
-//! What can be said of a pattern without an automaton: which bytes stand where, and how rare they are likely to be.
+//! What can be said of a pattern without an automaton: which bytes stand where.
 
 use std::borrow::Cow;
 
 use regex_syntax::utf8::Utf8Sequences;
 
 use crate::base::ByteSet;
-use crate::spec::pattern::{Alphabet, Expr};
+use crate::spec::pattern::Expr;
 
 /// A choice within a sequence is written out while that makes no more branches than this.
 const MAX_BRANCHES: usize = 16;
@@ -25,18 +25,10 @@ pub(crate) fn spread(expr: &Expr, starts: u64, positions: &mut [ByteSet; 64]) ->
     match expr {
         Expr::Text(bytes, reading) => bytes.iter().fold(starts, |starts, &byte| place(starts, reading.set(byte))),
         Expr::Bytes(set) => place(starts, *set),
-        Expr::Chars(ranges) => {
-            let mut by_length = [[ByteSet::default(); 4]; 4];
-            for sequence in ranges.iter().flat_map(|&(first, last)| Utf8Sequences::new(first, last)) {
-                for (set, range) in by_length[sequence.len() - 1].iter_mut().zip(&sequence) {
-                    (range.start..=range.end).for_each(|byte| set.insert(byte));
-                }
-            }
-            let forms = by_length.iter().enumerate().filter(|(_, sets)| sets[0].len() > 0);
-            forms.fold(0, |ends, (last, sets)| {
-                ends | sets[..=last].iter().fold(starts, |starts, &set| place(starts, set))
-            })
-        }
+        Expr::Assert(_) => starts,
+        Expr::Chars(ranges) => encodings(ranges)
+            .iter()
+            .fold(0, |ends, sets| ends | sets.iter().fold(starts, |starts, &set| place(starts, set))),
         Expr::Sequence(parts) => parts.iter().fold(starts, |starts, part| spread(part, starts, positions)),
         Expr::Choice(alternatives) => {
             alternatives.iter().fold(0, |ends, alternative| ends | spread(alternative, starts, positions))
@@ -54,6 +46,18 @@ pub(crate) fn spread(expr: &Expr, starts: u64, positions: &mut [ByteSet; 64]) ->
             ends
         }
     }
+}
+
+/// For each length that the class has characters of, the bytes that those have at each place.
+pub(crate) fn encodings(ranges: &[(char, char)]) -> Vec<Vec<ByteSet>> {
+    let mut by_length: Vec<Vec<ByteSet>> = (1..=4).map(|length| vec![ByteSet::default(); length]).collect();
+    for sequence in ranges.iter().flat_map(|&(first, last)| Utf8Sequences::new(first, last)) {
+        for (set, range) in by_length[sequence.len() - 1].iter_mut().zip(&sequence) {
+            (range.start..=range.end).for_each(|byte| set.insert(byte));
+        }
+    }
+    by_length.retain(|sets| sets[0].len() > 0);
+    by_length
 }
 
 /// Consecutive bytes that every match of a branch has, though perhaps not every mix of them is in a match.
@@ -107,6 +111,7 @@ fn add_runs(expr: &Expr, runs: &mut Vec<Run>) {
     let (least_gap, most_gap) = match expr {
         Expr::Text(bytes, reading) => return runs[last].sets.extend(bytes.iter().map(|&byte| reading.set(byte))),
         Expr::Bytes(set) => return runs[last].sets.push(*set),
+        Expr::Assert(_) => return,
         Expr::Sequence(parts) => return parts.iter().for_each(|part| add_runs(part, runs)),
         Expr::Repeat { inner, least, most } => {
             // Further copies have nothing new to offer, and each costs a look at the whole of `inner`.
@@ -144,40 +149,4 @@ pub(crate) fn generalized_string(expr: &Expr) -> Option<Cow<'_, [ByteSet]>> {
         }
         _ => return None,
     })
-}
-
-/// A guess at how often each byte occurs in the text to come. It steers speed, never an answer.
-#[derive(Clone, Debug)]
-pub(crate) struct Frequencies(pub(crate) [f64; 256]);
-
-impl Frequencies {
-    pub(crate) fn of(alphabet: Alphabet) -> Self {
-        // In thousandths, from A to Z: of the letters of English, and of the residues of known proteins.
-        const ENGLISH: [u8; 26] =
-            [82, 15, 28, 43, 127, 22, 20, 61, 70, 2, 8, 40, 24, 67, 75, 19, 1, 60, 63, 91, 28, 10, 24, 2, 20, 1];
-        const PROTEIN: [u8; 26] =
-            [83, 0, 14, 55, 67, 39, 71, 23, 59, 0, 58, 96, 24, 41, 0, 47, 39, 55, 66, 53, 0, 69, 11, 0, 29, 0];
-        let share =
-            |table: &[u8; 26], letter: u8| f64::from(table[usize::from(letter.to_ascii_uppercase() - b'A')]) / 1000.0;
-        Self(std::array::from_fn(|byte| match (alphabet, byte as u8) {
-            (Alphabet::Dna, b'A' | b'C' | b'G' | b'T') => 0.25,
-            (Alphabet::Protein, letter @ b'A'..=b'Z') => share(&PROTEIN, letter),
-            (Alphabet::Dna | Alphabet::Protein, _) => 0.0,
-            (Alphabet::Any, letter @ b'a'..=b'z') => 0.65 * share(&ENGLISH, letter),
-            (Alphabet::Any, letter @ b'A'..=b'Z') => 0.001 + 0.05 * share(&ENGLISH, letter),
-            (Alphabet::Any, b' ') => 0.15,
-            (Alphabet::Any, 0 | b'\n' | b'.' | b',' | 0xC2..=0xE9) => 0.02,
-            (Alphabet::Any, _) => 0.005,
-        }))
-    }
-
-    /// How many bits of surprise a byte of the set is.
-    pub(crate) fn rarity(&self, set: &ByteSet) -> f64 {
-        coarse_rarity(set.iter().map(|byte| self.0[usize::from(byte)]).sum())
-    }
-}
-
-/// Rounded, because the last bits of a logarithm differ between platforms, and an image must not.
-pub(crate) fn coarse_rarity(chance: f64) -> f64 {
-    (-chance.clamp(1e-4, 1.0).log2() * 16.0).round() / 16.0
 }

@@ -2,17 +2,22 @@
 
 use zstd::zstd_safe::CParameter;
 
-use super::error::Refusal;
-use crate::image::envelope::{FORMAT_VERSION, HEADER_BYTES, MAGIC, MAX_WINDOW_LOG, STORED, ZSTD};
+use super::error::BuildError;
+use crate::image::envelope::{HEADER_BYTES, MAGIC, MAX_WINDOW_LOG, STORED, ZSTD};
 
-pub(crate) fn seal(payload: &[u8], level: u32) -> Result<Vec<u8>, Refusal> {
-    let packed =
-        (level > 0).then(|| pack(payload, level)).transpose().map_err(|error| Refusal::Packing(error.to_string()))?;
+const NO_APPENDICES: u16 = 0;
+
+pub(crate) fn seal(payload: &[u8], format: u32, level: u32) -> Result<Vec<u8>, BuildError> {
+    let packed = (level > 0)
+        .then(|| pack(payload, level))
+        .transpose()
+        .map_err(|error| BuildError::Packing(error.to_string()))?;
     let body = packed.as_deref().unwrap_or(payload);
     let mut file = Vec::with_capacity(HEADER_BYTES + body.len());
     file.extend(MAGIC);
-    file.extend(FORMAT_VERSION.to_le_bytes());
+    file.extend(format.to_le_bytes());
     file.extend(if packed.is_some() { ZSTD } else { STORED }.to_le_bytes());
+    file.extend(NO_APPENDICES.to_le_bytes());
     file.extend((payload.len() as u64).to_le_bytes());
     file.extend((body.len() as u64).to_le_bytes());
     file.extend(crc32fast::hash(body).to_le_bytes());

@@ -1,6 +1,29 @@
+//! The two kinds of array that a payload is made of: bytes and numbers.
+
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
+
+use super::allowance::Allowance;
+use super::error::{ImageError, ensure};
+use crate::base::ByteSet;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Bytes<'a>(#[serde(borrow, with = "serde_bytes")] pub(crate) Cow<'a, [u8]>);
+
+impl std::ops::Deref for Bytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl From<Vec<u8>> for Bytes<'_> {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(Cow::Owned(bytes))
+    }
+}
 
 /// A list of 32-bit numbers, stored as planes: the lowest byte of each, then the next byte of each, and so on.
 ///
@@ -94,5 +117,20 @@ impl FromIterator<u32> for Column<'_> {
             planes.extend(numbers.iter().map(|number| (number >> (8 * plane)) as u8));
         }
         Self { len: numbers.len() as u32, planes: Cow::Owned(planes) }
+    }
+}
+
+impl Bytes<'_> {
+    #[cfg(feature = "compiler")]
+    pub(crate) fn of_sets(sets: &[ByteSet]) -> Self {
+        sets.iter().flat_map(|set| set.0).flat_map(u64::to_le_bytes).collect::<Vec<_>>().into()
+    }
+
+    /// Reads them as sets of bytes, 32 for each.
+    pub(crate) fn to_sets(&self, allowance: &mut Allowance) -> Result<Vec<ByteSet>, ImageError> {
+        let (sets, rest) = self.as_chunks::<32>();
+        ensure(rest.is_empty(), "a set of bytes is cut short")?;
+        allowance.keep::<ByteSet>(sets.len())?;
+        Ok(sets.iter().map(ByteSet::from_bits).collect())
     }
 }

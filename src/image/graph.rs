@@ -2,9 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::payload::{GraphStates, Keys};
-use super::{Allowance, Fault, ensure};
-use crate::base::{Conditions, Key};
+use super::keys::Keys;
+use super::payload::GraphStates;
+use super::{Allowance, ImageError, ensure};
+use crate::base::Key;
 
 /// The failure of a state that has a transition for every class.
 pub(crate) const NO_FAILURE: u32 = u32::MAX;
@@ -57,7 +58,7 @@ impl Graph {
         keys: &Keys,
         class_count: usize,
         allowance: &mut Allowance,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ImageError> {
         let (states, edges) = (stored.failures.len(), stored.edge_classes.len());
         let (lengths, links) = (&stored.output_lengths, &stored.output_links);
         ensure(
@@ -82,7 +83,7 @@ impl Graph {
             (0..lengths.len()).map(|at| Output { length: lengths.get(at), key: keys.get(at), link: links.get(at) });
         let graph = Self {
             class_count,
-            edge_bounds: stored.edge_counts.bounds(edges).ok_or(Fault::Damaged("edges do not add up"))?,
+            edge_bounds: stored.edge_counts.bounds(edges).ok_or(ImageError::Damaged("edges do not add up"))?,
             edge_classes: stored.edge_classes.to_vec(),
             edge_targets: targets.collect(),
             failures: stored.failures.iter().map(|code| code.wrapping_sub(1)).collect(),
@@ -94,7 +95,7 @@ impl Graph {
         Ok(graph)
     }
 
-    fn check_state(&self, state: usize) -> Result<(), Fault> {
+    fn check_state(&self, state: usize) -> Result<(), ImageError> {
         let classes = &self.edge_classes[self.edge_range(state)];
         let in_range = classes.last().is_none_or(|&class| usize::from(class) < self.class_count);
         ensure(in_range && classes.is_sorted_by(|a, b| a < b), "a state's edges are out of order")?;
@@ -103,27 +104,5 @@ impl Graph {
             Some(failure) => ensure(failure < state, "a chain of failure transitions may not end"),
             None => ensure(classes.len() == self.class_count, "a state lacks a transition"),
         }
-    }
-}
-
-impl Keys<'_> {
-    /// Proves that every key names one of so many patterns, and has no marks but its own and the `extra` ones.
-    pub(crate) fn check(&self, patterns: usize, extra: u8) -> Result<(), Fault> {
-        ensure(self.patterns.len() == self.marks.len(), "keys and their marks differ in number")?;
-        ensure(self.marks.iter().fold(0, |all, marks| all | marks) & !(Key::MARKS | extra) == 0, "a mark is unknown")?;
-        let (mut known, bound) = (true, u32::try_from(patterns).unwrap_or(u32::MAX));
-        self.patterns
-            .for_each_part(|_, part| known &= part.iter().fold(true, |known, &pattern| known & (pattern < bound)));
-        ensure(known, "an output names no pattern")
-    }
-
-    /// The conditions that some key has.
-    pub(crate) fn conditions(&self) -> Conditions {
-        Key::new(0, self.marks.iter().fold(0, |all, marks| all | marks) & Key::MARKS).conditions()
-    }
-
-    #[inline]
-    pub(crate) fn get(&self, index: usize) -> Key {
-        Key::new(self.patterns.get(index), self.marks[index] & Key::MARKS)
     }
 }

@@ -1,37 +1,18 @@
-//! The payload of format 1. The order of fields and variants is the format: nothing here may change.
+//! What an image holds, whatever its format. The fields of a type that derives `Deserialize` are stored in their
+//! order, and may never change.
 
-use std::borrow::Cow;
+use serde::{Deserialize, Serialize};
 
-use serde::de::{Error, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
-
-use super::Column;
+use super::approximate;
+use super::column::{Bytes, Column};
+use super::encoding::bounded_list;
+use super::keys::Keys;
+use super::needles::{Literals, Needles};
+use super::views::Views;
 use crate::base::Report;
 
-/// The most entries in a list of sections. Without a bound, a short entry could stand for a large struct many times.
-const MAX_SECTIONS: usize = 64;
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Bytes<'a>(#[serde(borrow, with = "serde_bytes")] pub(crate) Cow<'a, [u8]>);
-
-impl std::ops::Deref for Bytes<'_> {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
-impl From<Vec<u8>> for Bytes<'_> {
-    fn from(bytes: Vec<u8>) -> Self {
-        Self(Cow::Owned(bytes))
-    }
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'a"))]
+#[derive(Debug, Default)]
 pub(crate) struct Payload<'a> {
-    #[serde(with = "StoredReport")]
     pub(crate) report: Report,
     pub(crate) pattern_count: u32,
     /// Each pattern as written; its label under `Report::Labels`; nothing under `Report::Ends`.
@@ -44,21 +25,41 @@ pub(crate) struct Payload<'a> {
     pub(crate) stranded: bool,
     /// Whether some pattern names characters beyond ASCII, and so expects UTF-8.
     pub(crate) expects_utf8: bool,
+    /// Whether some pattern has a limit of mismatches, even of 0.
+    pub(crate) has_mismatches: bool,
     /// The first and last character of each range of word characters.
     pub(crate) word_characters: Column<'a>,
+    pub(crate) conditions: CustomConditions<'a>,
+    pub(crate) boundaries: Boundaries<'a>,
     /// For each of 64 offsets, the bytes that a match which is not yet complete can have there.
     pub(crate) unfinished: Bytes<'a>,
-    #[serde(deserialize_with = "sections")]
     pub(crate) engines: Vec<Engine<'a>>,
+    /// In the order of the engines. Those past its end have none.
+    pub(crate) views: Vec<Views<'a>>,
     /// One for each engine. Scanning never reads them.
-    #[serde(deserialize_with = "sections")]
     pub(crate) notes: Vec<Note<'a>>,
+}
+
+#[cfg(feature = "compiler")]
+impl Payload<'_> {
+    /// All but what grows with the number of patterns.
+    pub(crate) fn outline(self) -> Self {
+        Self {
+            texts: Strings::default(),
+            labels: SharedStrings::default(),
+            replacements: SharedStrings::default(),
+            engines: Vec::new(),
+            views: Vec::new(),
+            notes: Vec::new(),
+            ..self
+        }
+    }
 }
 
 /// Keeps serde out of the public type.
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Report")]
-enum StoredReport {
+pub(super) enum StoredReport {
     Patterns,
     Labels,
     Ends,
@@ -79,8 +80,39 @@ pub(crate) struct SharedStrings<'a> {
     pub(crate) choices: Column<'a>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+/// Classes of characters.
+#[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct CharClasses<'a> {
+    pub(crate) range_counts: Column<'a>,
+    /// The first and last character of each range of each class.
+    pub(crate) ranges: Column<'a>,
+}
+
+/// The conditions from `Conditions::FIRST_CUSTOM` on. Each has some assertions for the start, then some for the end.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct CustomConditions<'a> {
+    pub(crate) start_counts: Column<'a>,
+    pub(crate) end_counts: Column<'a>,
+    pub(crate) tests: Column<'a>,
+    /// The number of each assertion's class.
+    pub(crate) operands: Column<'a>,
+    pub(crate) classes: CharClasses<'a>,
+}
+
+/// The conditions that ask more than their assertions do, as a bit for each number.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Boundaries<'a> {
+    pub(crate) prose: u32,
+    /// No dot and ASCII letter or digit may follow.
+    pub(crate) domain: u32,
+    /// For prose: the word characters, the attached ones, and the scripts without spaces.
+    pub(crate) classes: CharClasses<'a>,
+}
+
+#[derive(Debug)]
 pub(crate) enum Engine<'a> {
     /// An automaton whose outputs are occurrences.
     Automaton {
@@ -89,27 +121,35 @@ pub(crate) enum Engine<'a> {
         /// Pairs of a character and the one that stands for it before the automaton reads.
         folds: Column<'a>,
         automaton: Box<Automaton<'a>>,
+        literals: Option<Box<Literals<'a>>>,
     },
     /// Patterns of one length, each found by a probe at every one of its offsets.
     Motifs { keys: Keys<'a>, probes: Probes<'a> },
-    /// Programs, each run where one of its anchors is found.
-    Checked { programs: Box<Programs<'a>>, anchors: Box<Anchors<'a>>, finder: Finder<'a> },
+    /// Strings that allow mismatches.
+    Approximate { strings: Box<approximate::Strings<'a>>, method: Box<ApproximateMethod<'a>> },
+    /// Programs, each run where one of its triggers is found.
+    Checked { programs: Box<Programs<'a>>, triggers: Box<Triggers<'a>>, finder: TriggerFinder<'a> },
 }
 
-/// What finds the anchors of programs. It numbers anchors where another engine would number patterns.
+/// What proposes the starts of strings that allow mismatches.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"))]
-pub(crate) enum Finder<'a> {
+pub(crate) enum ApproximateMethod<'a> {
+    Counters(approximate::Counters<'a>, Probes<'a>),
+    Seeds(approximate::Seeds<'a>),
+}
+
+/// What finds the triggers of programs. It numbers triggers where another engine would number patterns.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) enum TriggerFinder<'a> {
     Pieces(Box<Automaton<'a>>),
     Probes(Probes<'a>),
-}
-
-/// Pattern numbers, each with a byte of marks: conditions in bits 0 to 2, the reverse strand in bit 3.
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'a"))]
-pub(crate) struct Keys<'a> {
-    pub(crate) patterns: Column<'a>,
-    pub(crate) marks: Bytes<'a>,
+    /// A needle points to its program's cut, which lies after so many steps. One place may be pointed to twice.
+    Needles {
+        cuts: Column<'a>,
+        needles: Needles<'a>,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -121,9 +161,9 @@ pub(crate) struct Automaton<'a> {
     pub(crate) reach: u32,
     pub(crate) keys: Keys<'a>,
     pub(crate) states: States<'a>,
-    /// If there are any, every match holds a window from one of these groups.
-    #[serde(deserialize_with = "sections")]
-    pub(crate) windows: Vec<Windows<'a>>,
+    /// If there are any, every match holds a factor from one of these groups.
+    #[serde(deserialize_with = "bounded_list")]
+    pub(crate) factors: Vec<Factors<'a>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -181,7 +221,7 @@ impl TrieStates<'_> {
 /// Strings of one width, with how far a match that holds one can start before it and end after its start.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"))]
-pub(crate) struct Windows<'a> {
+pub(crate) struct Factors<'a> {
     pub(crate) width: u8,
     /// The bits of each byte that are compared.
     pub(crate) mask: u8,
@@ -190,7 +230,7 @@ pub(crate) struct Windows<'a> {
     pub(crate) after: Column<'a>,
 }
 
-impl Windows<'_> {
+impl Factors<'_> {
     pub(crate) const MAX_WIDTH: usize = 32;
 }
 
@@ -214,9 +254,7 @@ impl Probes<'_> {
 pub(crate) struct Programs<'a> {
     pub(crate) keys: Keys<'a>,
     pub(crate) byte_sets: Bytes<'a>,
-    pub(crate) range_counts: Column<'a>,
-    /// The first and last character of each range of each character class.
-    pub(crate) ranges: Column<'a>,
+    pub(crate) classes: CharClasses<'a>,
     pub(crate) step_counts: Column<'a>,
     pub(crate) codes: Bytes<'a>,
     pub(crate) operands: Column<'a>,
@@ -230,22 +268,26 @@ impl Programs<'_> {
     pub(crate) const OPEN: u8 = 2;
     pub(crate) const OR: u8 = 3;
     pub(crate) const CLOSE: u8 = 4;
+    /// The test numbered `least`, of the class `operand`.
+    pub(crate) const ASSERT: u8 = 5;
+    /// `least` to `most` rounds of the steps up to its `CLOSE`.
+    pub(crate) const LOOP: u8 = 6;
 }
 
-/// For each anchor: its program, how many bytes of a match can come before it, and its guards.
+/// For each trigger: its program, how many bytes of a match can come before it, and its guards.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"))]
-pub(crate) struct Anchors<'a> {
+pub(crate) struct Triggers<'a> {
     pub(crate) programs: Column<'a>,
     pub(crate) least: Column<'a>,
     pub(crate) most: Column<'a>,
     pub(crate) byte_sets: Bytes<'a>,
-    /// A guard is a set of which a match has a byte at some signed offset from the anchor's start.
+    /// A guard is a set of which a match has a byte at some signed offset from the trigger's start.
     pub(crate) guard_sets: Column<'a>,
     pub(crate) guard_offsets: Bytes<'a>,
 }
 
-impl Anchors<'_> {
+impl Triggers<'_> {
     pub(crate) const GUARDS: usize = 4;
 }
 
@@ -256,7 +298,7 @@ pub(crate) struct Note<'a> {
     pub(crate) reason: Bytes<'a>,
     /// The first pattern and the length of each run of patterns in the engine.
     pub(crate) patterns: Column<'a>,
-    #[serde(deserialize_with = "sections")]
+    #[serde(deserialize_with = "bounded_list")]
     pub(crate) passes: Vec<Pass<'a>>,
     /// How many states lie at each distance from the start.
     pub(crate) depths: Column<'a>,
@@ -271,28 +313,4 @@ pub(crate) struct Pass<'a> {
     pub(crate) name: Bytes<'a>,
     pub(crate) states: u64,
     pub(crate) transitions: u64,
-}
-
-fn sections<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Vec<T>, D::Error> {
-    struct Bounded<T>(Vec<T>);
-
-    impl<'de, T: Deserialize<'de>> Visitor<'de> for Bounded<T> {
-        type Value = Vec<T>;
-
-        fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-            write!(out, "at most {MAX_SECTIONS} sections")
-        }
-
-        fn visit_seq<A: SeqAccess<'de>>(mut self, mut entries: A) -> Result<Vec<T>, A::Error> {
-            while let Some(entry) = entries.next_element()? {
-                if self.0.len() == MAX_SECTIONS {
-                    return Err(A::Error::invalid_length(MAX_SECTIONS + 1, &self));
-                }
-                self.0.push(entry);
-            }
-            Ok(self.0)
-        }
-    }
-
-    deserializer.deserialize_seq(Bounded(Vec::new()))
 }

@@ -1,6 +1,8 @@
+//! A list for loops without branches.
+
 use std::ops::{Deref, DerefMut};
 
-use super::kernel::bits;
+use super::simd::bits;
 
 /// A list that keeps its storage initialized, so that a loop without branches can write past its end and then say
 /// how much of that counts.
@@ -41,6 +43,22 @@ impl<T: Copy + Default> Buffer<T> {
     pub(crate) fn extend_from_slice(&mut self, items: &[T]) {
         self.spare(items.len()).copy_from_slice(items);
         self.len += items.len();
+    }
+
+    /// Adds an item to those after the first `from`, which are in order, and gives how many had to make way.
+    #[inline]
+    pub(crate) fn insert_in_order(&mut self, from: usize, item: T) -> usize
+    where
+        T: Ord,
+    {
+        self.push(item);
+        let items = &mut self.items[from..self.len];
+        let mut at = items.len() - 1;
+        while at > 0 && items[at - 1] > item {
+            items.swap(at - 1, at);
+            at -= 1;
+        }
+        items.len() - 1 - at
     }
 
     #[inline]

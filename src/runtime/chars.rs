@@ -1,3 +1,5 @@
+//! Offsets in characters, for callers whose strings are not counted in bytes.
+
 use crate::base::utf8;
 
 /// Turns offsets in bytes into offsets in characters. It is quick when they come nearly in order, as matches do.

@@ -1,11 +1,25 @@
-//! What the text around an occurrence must be like, and how much of a stream's end must wait for more.
+//! What the text around an occurrence must be like.
+//!
+//! A key names its conditions by number. They are assertions for the occurrence's start and for its end. Nearly always
+//! the byte before and the byte after decide them, so two lookups do; only otherwise are the assertions tested.
 
-use super::engine::Span;
-use crate::base::{ByteSet, Conditions, utf8};
-use crate::image::{Fault, ensure};
+use super::assertion;
+use super::block::Span;
+use super::boundary::{self, Prose};
+use super::buffer::Buffer;
+use super::char_set::CharSet;
+use crate::base::{ConditionSet, Conditions, Test, utf8};
+use crate::image::payload::Payload;
+use crate::image::{Allowance, ImageError, ensure};
 
-/// The most bytes that a condition looks at on either side: one character.
+/// The most bytes that a condition looks at after an occurrence, and before it unless it is `prose`: one character.
 pub(crate) const CONTEXT_BYTES: usize = 4;
+
+/// The most assertions at one edge.
+const MAX_ASSERTIONS: u32 = 16;
+
+/// Where the verdicts have the edge of the text, after those of the 256 bytes.
+const TEXT_EDGE: usize = 256;
 
 /// Without branches, so that a loop of it becomes vector code.
 #[inline(always)]
@@ -13,100 +27,197 @@ pub(crate) const fn is_ascii_word(byte: u8) -> bool {
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
 }
 
-#[derive(Debug)]
-pub(crate) struct CharSet {
-    ascii: ByteSet,
-    ranges: Box<[(u32, u32)]>,
+#[derive(Clone, Copy, Debug)]
+struct Assertion {
+    test: Test,
+    class: usize,
 }
 
-impl CharSet {
-    pub(crate) fn load(ranges: impl Iterator<Item = (u32, u32)>) -> Result<Self, Fault> {
-        let ranges: Box<[(u32, u32)]> = ranges.collect();
-        let valid = ranges.iter().all(|&(first, last)| first <= last && last <= char::MAX as u32);
-        ensure(valid && ranges.is_sorted_by(|a, b| a.1 < b.0), "a class of characters is out of order")?;
-        let ascii =
-            ranges.iter().flat_map(|&(first, last)| first..(last + 1).min(128)).map(|code| code as u8).collect();
-        Ok(Self { ascii, ranges })
+#[derive(Clone, Debug, Default)]
+struct Edges {
+    start: Vec<Assertion>,
+    end: Vec<Assertion>,
+}
+
+/// What one neighbouring byte says of each of the conditions.
+#[derive(Clone, Copy, Debug, Default)]
+struct Verdict {
+    failed: ConditionSet,
+    undecided: ConditionSet,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ConditionTable {
+    edges: Vec<Edges>,
+    classes: Vec<CharSet>,
+    by_previous: Box<[Verdict]>,
+    by_next: Box<[Verdict]>,
+    /// The conditions that are also `boundary prose`, and those that no further label of a domain may follow.
+    of_prose: ConditionSet,
+    of_domains: ConditionSet,
+    prose: Prose,
+    /// The conditions that fail at a start between an ASCII word character and any ASCII character.
+    word_starts: ConditionSet,
+}
+
+impl ConditionTable {
+    pub(crate) fn load(payload: &Payload, allowance: &mut Allowance) -> Result<Self, ImageError> {
+        let stored = &payload.conditions;
+        let mut classes = CharSet::load_all(&stored.classes, allowance)?;
+        ensure(payload.word_characters.len().is_multiple_of(2), "a range of word characters has no end")?;
+        let words = classes.len();
+        classes.push(CharSet::load(payload.word_characters.pairs(), allowance)?);
+        let mut edges: Vec<Edges> =
+            (0..Conditions::FIRST_CUSTOM as u8).map(|flags| Edges::of_flags(Conditions(flags), words)).collect();
+
+        let shapeless = || ImageError::Damaged("its conditions are out of shape");
+        let counts = || stored.start_counts.iter().chain(stored.end_counts.iter());
+        let is_whole = stored.start_counts.len() == stored.end_counts.len()
+            && stored.start_counts.len() <= Conditions::COUNT - Conditions::FIRST_CUSTOM
+            && counts().all(|count| count <= MAX_ASSERTIONS)
+            && [stored.tests.len(), stored.operands.len()] == [counts().sum::<u32>() as usize; 2];
+        is_whole.then_some(()).ok_or_else(shapeless)?;
+        let mut assertions = stored.tests.iter().zip(stored.operands.iter()).map(|(test, class)| {
+            let test = Test::from_number(test).filter(|_| (class as usize) < words).ok_or_else(shapeless)?;
+            Ok::<_, ImageError>(Assertion { test, class: class as usize })
+        });
+        for (start_count, end_count) in stored.start_counts.iter().zip(stored.end_counts.iter()) {
+            let start = assertions.by_ref().take(start_count as usize).collect::<Result<_, _>>()?;
+            let end = assertions.by_ref().take(end_count as usize).collect::<Result<_, _>>()?;
+            edges.push(Edges { start, end });
+        }
+
+        let of_prose = ConditionSet(payload.boundaries.prose);
+        let of_domains = ConditionSet(payload.boundaries.domain);
+        ensure(of_prose.iter().chain(of_domains.iter()).all(Conditions::is_custom), "a flag has a boundary")?;
+        let prose =
+            if of_prose.0 == 0 { Prose::default() } else { Prose::load(&payload.boundaries.classes, allowance)? };
+
+        let mut by_previous = verdicts(edges.iter().map(|edges| &edges.start[..]), &classes, assertion::given_previous);
+        let mut by_next = verdicts(edges.iter().map(|edges| &edges.end[..]), &classes, assertion::given_next);
+        for byte in (0..=u8::MAX).filter(|&byte| is_ascii_word(byte) || !byte.is_ascii()) {
+            by_previous[usize::from(byte)].leave_undecided(of_prose);
+            by_next[usize::from(byte)].leave_undecided(of_prose);
+        }
+        by_next[usize::from(b'.')].leave_undecided(of_domains);
+        let word_bytes = (0..=u8::MAX).filter(|&byte| is_ascii_word(byte));
+        let failing = word_bytes.fold(u32::MAX, |failing, byte| failing & by_previous[usize::from(byte)].failed.0);
+        let word_starts = ConditionSet(failing | of_prose.0);
+        Ok(Self { edges, classes, by_previous, by_next, of_prose, of_domains, prose, word_starts })
+    }
+
+    /// For loading an automaton that reads normalized text, in which an ASCII letter may stand for any word character.
+    pub(crate) fn for_normalized_text(&self) -> Self {
+        let of_words: ConditionSet = self.word_starts.iter().filter(|flags| flags.has(Conditions::WORD)).collect();
+        Self { word_starts: ConditionSet(of_words.0 | self.of_prose.0), ..self.clone() }
+    }
+
+    /// The most bytes that a condition looks at before an occurrence.
+    #[inline]
+    pub(crate) fn lookbehind(&self) -> usize {
+        if self.of_prose.0 == 0 { CONTEXT_BYTES } else { Prose::LOOKBEHIND }
+    }
+
+    /// How many bytes at the end of a text say too little of an occurrence that ends before them.
+    pub(crate) fn undecided_bytes(&self, text: &[u8]) -> usize {
+        if self.of_domains.0 != 0 && text.ends_with(b".") { 1 } else { utf8::unfinished_bytes(text) }
+    }
+
+    /// Proves that an engine's keys name only conditions that the image has.
+    pub(crate) fn check(&self, used: ConditionSet) -> Result<(), ImageError> {
+        ensure(used.iter().all(|conditions| usize::from(conditions.0) < self.edges.len()), "a condition is missing")
+    }
+
+    /// The tests of some conditions, each with its class.
+    pub(crate) fn assertions(&self, used: ConditionSet) -> impl Iterator<Item = (Test, &CharSet)> {
+        let edges = used.iter().map(|conditions| &self.edges[usize::from(conditions.0)]);
+        edges
+            .flat_map(|edges| edges.start.iter().chain(&edges.end))
+            .map(|assertion| (assertion.test, &self.classes[assertion.class]))
+    }
+
+    /// Whether all these conditions fail between an ASCII word character and an ASCII character.
+    pub(crate) fn all_start_words(&self, used: ConditionSet) -> bool {
+        used.needs_tests() && used.0 & !self.word_starts.0 == 0
+    }
+
+    /// Of the spans after the first `from`, keeps those whose conditions hold, and takes these out of their keys.
+    #[inline]
+    pub(crate) fn retain(&self, spans: &mut Buffer<Span>, from: usize, text: &[u8]) {
+        spans.retain_from(from, |span| {
+            let holds = self.hold(span, text);
+            span.key = span.key.without_conditions();
+            holds
+        });
     }
 
     #[inline]
-    pub(crate) fn contains(&self, character: char) -> bool {
-        if character.is_ascii() {
-            return self.ascii.contains(character as u8);
+    pub(crate) fn hold(&self, span: &Span, text: &[u8]) -> bool {
+        let (start, end) = (span.start as usize, span.end as usize);
+        let neighbour = |at: usize| text.get(at).map_or(TEXT_EDGE, |&byte| byte.into());
+        let previous = self.by_previous[neighbour(start.wrapping_sub(1))];
+        let next = self.by_next[neighbour(end)];
+        let conditions = span.key.conditions();
+        if ConditionSet(previous.undecided.0 | next.undecided.0).contains(conditions) {
+            return self.hold_at_start(conditions, text, start) && self.hold_at_end(conditions, text, end);
         }
-        let at = self.ranges.partition_point(|&(_, last)| last < character as u32);
-        self.ranges.get(at).is_some_and(|&(first, _)| first <= character as u32)
+        !ConditionSet(previous.failed.0 | next.failed.0).contains(conditions)
     }
 
-    /// The most bytes that a member takes.
-    pub(crate) fn widest(&self) -> u64 {
-        self.ranges
-            .last()
-            .map_or(1, |&(_, last)| 1 + [0x80, 0x800, 0x1_0000].iter().filter(|&&step| last >= step).count() as u64)
+    pub(crate) fn hold_at_start(&self, conditions: Conditions, text: &[u8], position: usize) -> bool {
+        self.all_hold(&self.edges[usize::from(conditions.0)].start, text, position)
+            && (!self.of_prose.contains(conditions) || self.prose.holds_at_start(text, position))
+    }
+
+    pub(crate) fn hold_at_end(&self, conditions: Conditions, text: &[u8], position: usize) -> bool {
+        self.all_hold(&self.edges[usize::from(conditions.0)].end, text, position)
+            && (!self.of_prose.contains(conditions) || self.prose.holds_at_end(text, position))
+            && !(self.of_domains.contains(conditions) && boundary::starts_label(&text[position..]))
+    }
+
+    fn all_hold(&self, assertions: &[Assertion], text: &[u8], position: usize) -> bool {
+        assertions.iter().all(|&Assertion { test, class }| assertion::holds(test, &self.classes[class], text, position))
     }
 }
 
-/// Whether the conditions of a span hold. `words` need only know the characters outside ASCII.
-#[inline]
-pub(crate) fn holds(span: &Span, text: &[u8], words: &CharSet) -> bool {
-    let (conditions, start, end) = (span.key.conditions(), span.start as usize, span.end as usize);
-    let byte_at = |at: usize| text.get(at).copied().unwrap_or(b'\n');
-    let (before, after) = (byte_at(start.wrapping_sub(1)), byte_at(end));
-    let forbidden = FORBIDDEN_AFTER[usize::from(before)] | FORBIDDEN_BEFORE[usize::from(after)];
-    let mut holds = conditions.0 & forbidden == 0;
-    if !(before | after).is_ascii() && conditions.has(Conditions::WORD) {
-        let is_word = |found: Option<char>| found.is_some_and(|found| words.contains(found));
-        holds &= !is_word(utf8::last_char(&text[..start])) && !is_word(utf8::first_char(&text[end..]));
+impl Verdict {
+    fn leave_undecided(&mut self, conditions: ConditionSet) {
+        self.undecided.0 |= conditions.0 & !self.failed.0;
     }
-    holds
 }
 
-/// For each byte, the conditions that fail next to it.
-const fn forbidden(anchor: Conditions) -> [u8; 256] {
-    let (mut table, mut byte) = ([anchor.0; 256], 0);
-    while byte < 128 {
-        table[byte as usize] |= Conditions::WORD.0 * is_ascii_word(byte) as u8;
-        byte += 1;
-    }
-    (table[b'\n' as usize], table[b'\r' as usize]) = (0, 0);
-    table
-}
-
-static FORBIDDEN_AFTER: [u8; 256] = forbidden(Conditions::LINE_START);
-static FORBIDDEN_BEFORE: [u8; 256] = forbidden(Conditions::LINE_END);
-
-/// For each byte, the offsets at which a match that still needs more text can have it. Bit 63 stands for all later ones.
-#[derive(Debug)]
-pub(crate) struct Unfinished(Box<[u64; 256]>);
-
-impl Unfinished {
-    pub(crate) fn load(stored: &[u8]) -> Result<Self, Fault> {
-        ensure(stored.len() == 64 * 32, "the table of unfinished matches has the wrong size")?;
-        let mut offsets = Box::new([0; 256]);
-        for (offset, set) in stored.as_chunks().0.iter().enumerate() {
-            ByteSet::from_bits(set).iter().for_each(|byte| offsets[usize::from(byte)] |= 1 << offset);
+impl Edges {
+    /// `words` is the number of the class of word characters.
+    fn of_flags(flags: Conditions, words: usize) -> Self {
+        let edge = |tests: [(Conditions, Test); 2]| {
+            let flagged = tests.into_iter().filter(|&(flag, _)| flags.has(flag));
+            flagged.map(|(_, test)| Assertion { test, class: words }).collect()
+        };
+        Self {
+            start: edge([(Conditions::WORD, Test::NotAfter), (Conditions::LINE_START, Test::LineStart)]),
+            end: edge([(Conditions::WORD, Test::NotBefore), (Conditions::LINE_END, Test::LineEnd)]),
         }
-        Ok(Self(offsets))
     }
+}
 
-    /// Whether a match can go on after this byte.
-    pub(crate) fn can_follow(&self, byte: u8) -> bool {
-        self.0[usize::from(byte)] != 0
-    }
-
-    /// How many bytes at the end of `tail` may be the first part of a match.
-    pub(crate) fn length(&self, tail: &[u8]) -> usize {
-        const LATER: u64 = 1 << 63;
-        // Bit `i` says that a match can have the bytes read so far from its offset `i` on.
-        let (mut fitting, mut length) = (u64::MAX, 0);
-        for (read, &byte) in tail.iter().rev().enumerate() {
-            fitting = (fitting >> 1 | fitting & LATER) & self.0[usize::from(byte)];
-            match fitting {
-                0 => break,
-                _ if fitting & 1 != 0 => length = read + 1,
-                _ => {}
+/// For each byte and the edge of the text, what it says of one edge of each of the conditions.
+fn verdicts<'a>(
+    edges: impl Iterator<Item = &'a [Assertion]>,
+    classes: &[CharSet],
+    outcome: impl Fn(Test, &CharSet, Option<u8>) -> Option<bool>,
+) -> Box<[Verdict]> {
+    let mut verdicts = vec![Verdict::default(); TEXT_EDGE + 1];
+    for (number, assertions) in (0..).zip(edges) {
+        for &Assertion { test, class } in assertions {
+            for (neighbour, verdict) in verdicts.iter_mut().enumerate() {
+                match outcome(test, &classes[class], u8::try_from(neighbour).ok()) {
+                    Some(true) => {}
+                    Some(false) => verdict.failed.insert(Conditions(number)),
+                    None => verdict.undecided.insert(Conditions(number)),
+                }
             }
         }
-        length
     }
+    verdicts.iter_mut().for_each(|verdict| verdict.undecided.0 &= !verdict.failed.0);
+    verdicts.into()
 }

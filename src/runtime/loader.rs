@@ -1,19 +1,15 @@
-use std::fs::File;
-use std::io::Read;
+//! From the bytes of an image to a matcher.
+
 use std::path::Path;
 
-use super::Matcher;
-use super::context::{CharSet, Unfinished};
-use super::engine::Engine;
-use super::kernel::Cpu;
-use super::names::Names;
-use super::search::Plan;
-use super::table::Tuning;
-use crate::base::Report;
-use crate::base::limits::MAX_PATTERNS;
-use crate::image::envelope::{self, HEADER_BYTES, Header};
+use super::in_place::LAYOUT;
+use super::matcher::Matcher;
+use super::parts;
+use super::simd::Cpu;
+use super::tuning::Tuning;
+use crate::image::envelope::{Envelope, Header};
 use crate::image::payload::Payload;
-use crate::image::{Allowance, Fault, LoadError, encoding, ensure};
+use crate::image::{Allowance, Backing, ImageError, ImageFile, LoadError, Pages};
 
 /// Loads images with settings other than those of [`Matcher::open`].
 ///
@@ -29,6 +25,15 @@ pub struct Loader {
     pub(crate) tuning: Tuning,
 }
 
+/// What a matcher was built from.
+#[cfg_attr(not(all(feature = "cli", feature = "compiler")), allow(dead_code))]
+pub(crate) struct Stored<'a> {
+    pub(crate) payload: &'a Payload<'a>,
+    pub(crate) format: u32,
+    pub(crate) file_bytes: usize,
+    pub(crate) has_tables: bool,
+}
+
 impl Default for Loader {
     fn default() -> Self {
         Self::new()
@@ -38,7 +43,10 @@ impl Default for Loader {
 impl Loader {
     /// A loader with a cap of 4 GiB, which uses the vector instructions that the CPU has.
     pub fn new() -> Self {
-        Self { max_memory: 4 << 30, tuning: Tuning { cpu: Cpu::detect(), wide_cells: false } }
+        Self {
+            max_memory: 4 << 30,
+            tuning: Tuning { cpu: Cpu::detect(), wide_cells: false, sweep_all: false, is_for_saving: false },
+        }
     }
 
     /// Caps the memory of a load, in bytes: the matcher, and all that is needed on the way to it.
@@ -55,67 +63,120 @@ impl Loader {
         self
     }
 
-    /// Loads and checks the image in a file.
+    /// Reads and checks the image in a file.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Matcher, LoadError> {
-        let path = path.as_ref();
-        let mut allowance = self.allowance();
-        let matcher = read(path, &mut allowance).and_then(|file| self.load(&file, &mut allowance));
-        matcher.map_err(|fault| LoadError::new(Some(path), fault))
+        let (path, mut allowance) = (path.as_ref(), self.allowance());
+        let loaded = read(path, &mut allowance).and_then(|image| self.load(&image, &mut allowance));
+        loaded.map_err(|fault| LoadError::new(Some(path), fault))
     }
 
     /// Loads and checks an image in memory. The bytes need no alignment, and are not kept.
     pub fn load_bytes(&self, image: &[u8]) -> Result<Matcher, LoadError> {
-        self.load(image, &mut self.allowance()).map_err(|fault| LoadError::new(None, fault))
+        if !Header::parse(image).is_ok_and(|header| header.has_appendices()) {
+            return self.load_bytes_and(image, |matcher, _| matcher);
+        }
+        let mut allowance = self.allowance();
+        let loaded = copy(image, &mut allowance).and_then(|image| self.load(&image, &mut allowance));
+        loaded.map_err(|fault| LoadError::new(None, fault))
+    }
+
+    /// Like `open`, for a caller who also wants to see the payload. Of a mapped image, it proves that and the tables.
+    #[cfg(feature = "cli")]
+    pub(crate) fn open_and<T>(&self, path: &Path, take: impl FnOnce(Matcher, Stored) -> T) -> Result<T, LoadError> {
+        let mut allowance = self.allowance();
+        let taken = read(path, &mut allowance).and_then(|image| {
+            let envelope = Envelope::parse(&image)?;
+            self.build_and(&envelope, &mut allowance, |built, stored| {
+                let opened = self.open_tables(&image, &envelope, self.allowance())?;
+                Ok(take(opened.unwrap_or(built), stored))
+            })?
+        });
+        taken.map_err(|fault| LoadError::new(Some(path), fault))
+    }
+
+    /// Builds from the payload, whatever else the image holds.
+    pub(crate) fn load_bytes_and<T>(
+        &self,
+        image: &[u8],
+        take: impl FnOnce(Matcher, Stored) -> T,
+    ) -> Result<T, LoadError> {
+        let taken = Envelope::parse(image).and_then(|envelope| self.build_and(&envelope, &mut self.allowance(), take));
+        taken.map_err(|fault| LoadError::new(None, fault))
     }
 
     pub(crate) fn allowance(&self) -> Allowance {
         Allowance::new(self.max_memory)
     }
 
-    fn load(&self, file: &[u8], allowance: &mut Allowance) -> Result<Matcher, Fault> {
-        let payload = envelope::unpack(file, allowance)?;
-        self.build(&encoding::decode(&payload)?, allowance)
+    /// Uses the image's own tables if it can, and otherwise builds them.
+    pub(super) fn load(&self, image: &Backing, allowance: &mut Allowance) -> Result<Matcher, ImageError> {
+        let envelope = Envelope::parse(image)?;
+        if envelope.appendix(LAYOUT).is_some() {
+            if !image.is_trusted() {
+                envelope.check()?;
+            }
+            if let Some(matcher) = self.open_tables(image, &envelope, allowance.clone())? {
+                return Ok(matcher);
+            }
+        }
+        self.build_and(&envelope, allowance, |matcher, _| matcher)
     }
 
-    pub(crate) fn build(&self, stored: &Payload, allowance: &mut Allowance) -> Result<Matcher, Fault> {
-        let pattern_count = stored.pattern_count as usize;
-        ensure(pattern_count <= MAX_PATTERNS, "it has more patterns than the limit")?;
-        // Under `Report::Ends` no pattern has a name, and every output has number 0.
-        let (named, numbers) = if stored.report == Report::Ends { (0, 1) } else { (pattern_count, pattern_count) };
-        let engines = stored.engines.iter().map(|engine| Engine::load(engine, numbers, self.tuning, allowance));
-        let engines: Vec<Engine> = engines.collect::<Result<_, _>>()?;
-        ensure(
-            stored.report == Report::Ends || !engines.iter().any(Engine::reads_forwards),
-            "an engine finds no starts",
-        )?;
-        ensure(stored.word_characters.len().is_multiple_of(2), "a range of word characters has no end")?;
-        allowance.keep::<u32>(stored.word_characters.len())?;
-        Ok(Matcher {
-            report: stored.report,
-            pattern_count,
-            stranded: stored.stranded,
-            expects_utf8: stored.expects_utf8,
-            names: Names::load(stored, named, allowance)?,
-            unfinished: Unfinished::load(&stored.unfinished)?,
-            plan: Plan::new(engines, stored.repeats, CharSet::load(stored.word_characters.pairs())?),
-            memory_bytes: allowance.kept(),
+    fn open_tables(
+        &self,
+        image: &Backing,
+        envelope: &Envelope,
+        allowance: Allowance,
+    ) -> Result<Option<Matcher>, ImageError> {
+        envelope.appendix(LAYOUT).map_or(Ok(None), |content| parts::open(image, content, self.tuning, allowance))
+    }
+
+    fn build_and<T>(
+        &self,
+        envelope: &Envelope,
+        allowance: &mut Allowance,
+        take: impl FnOnce(Matcher, Stored) -> T,
+    ) -> Result<T, ImageError> {
+        envelope.check()?;
+        let unpacked = envelope.unpack(allowance)?;
+        let payload = unpacked.decode()?;
+        let matcher = self.build(&payload, allowance)?;
+        let (file_bytes, has_tables) = (envelope.file_bytes(), envelope.has_appendices());
+        Ok(take(matcher, Stored { payload: &payload, format: unpacked.format, file_bytes, has_tables }))
+    }
+
+    pub(crate) fn build(&self, stored: &Payload, allowance: &mut Allowance) -> Result<Matcher, ImageError> {
+        parts::build(stored, self.tuning, allowance)
+    }
+
+    /// Makes a mapped image of a sealed one, which holds this payload.
+    #[cfg(feature = "compiler")]
+    pub(crate) fn append_tables(&self, stored: Payload, file: &mut Vec<u8>) -> Result<(), ImageError> {
+        crate::image::envelope::append(file, LAYOUT, |file| {
+            parts::save(stored, self.tuning, &mut self.allowance(), file)
         })
     }
 }
 
-/// Reads the header first, so that a huge file which is no image is refused at once.
-pub(crate) fn read(path: &Path, allowance: &mut Allowance) -> Result<Vec<u8>, Fault> {
-    let (mut source, mut file) = (File::open(path)?, Vec::new());
-    source.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut file)?;
-    let claimed = Header::parse(&file)?.body_bytes;
-    let metadata = source.metadata()?;
-    let expected = if metadata.is_file() { claimed.min(metadata.len()) } else { claimed };
-    let room = usize::try_from(expected).unwrap_or(usize::MAX);
-    allowance.borrow::<u8>(room)?;
-    if metadata.is_file() {
-        file.reserve_exact(room + 1);
+impl Matcher {
+    /// Reads and checks the image in a file, in at most 4 GiB. A [`Loader`] can set another cap.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
+        Loader::new().open(path)
     }
-    // One byte more than is due shows whether anything follows.
-    source.take(expected.saturating_add(1)).read_to_end(&mut file)?;
-    Ok(file)
+
+    /// Loads and checks an image in memory. For one that is part of the program, see [`from_static`](Self::from_static).
+    pub fn from_bytes(image: &[u8]) -> Result<Self, LoadError> {
+        Loader::new().load_bytes(image)
+    }
+}
+
+fn read(path: &Path, allowance: &mut Allowance) -> Result<Backing, ImageError> {
+    ImageFile::open(path)?.read(allowance)
+}
+
+fn copy(image: &[u8], allowance: &mut Allowance) -> Result<Backing, ImageError> {
+    allowance.borrow::<u8>(image.len())?;
+    let mut copy = Pages::allowed(image.len())?;
+    copy.copy_from_slice(image);
+    Ok(Backing::of_copy(copy))
 }

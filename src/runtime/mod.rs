@@ -1,30 +1,42 @@
 //! From an image to matches. Nothing here knows of the compiler.
 
+mod assertion;
+mod batch;
+mod block;
+mod boundary;
 mod buffer;
+mod char_set;
 mod chars;
 mod context;
-pub(crate) mod counter;
 mod engine;
-mod feed;
+pub(crate) mod filter;
 mod found;
-#[allow(unsafe_code)]
-pub(crate) mod kernel;
+pub(crate) mod in_place;
 pub(crate) mod loader;
-mod matcher;
+#[allow(unsafe_code)]
+mod mapping;
+pub(crate) mod matcher;
 mod names;
 mod order;
-mod replace;
-mod search;
-mod sieve;
-mod stream;
+mod parts;
+pub(crate) mod search;
+#[allow(unsafe_code)]
+pub(crate) mod simd;
 mod table;
-mod window;
+mod tuning;
+mod unfinished;
 
+pub use batch::{Batch, BatchError};
 pub use chars::CharOffsets;
-pub use counter::{Counter, Counts};
+#[cfg(feature = "compiler")]
+pub(crate) use engine::view;
 pub use found::{Match, MatchKind, NeedsStarts};
 pub use loader::Loader;
-pub use matcher::{Matcher, Matches};
-pub use replace::{ReplaceError, Replacer};
-pub use stream::Stream;
-pub(crate) use window::Window;
+pub use matcher::Matcher;
+pub use search::counter::Counter;
+pub use search::counts::Counts;
+pub use search::replace::{ReplaceError, Replacer};
+pub use search::stream::Stream;
+pub use search::text::Matches;
+#[cfg(feature = "files")]
+pub(crate) use search::window::Window;

@@ -2,7 +2,8 @@
 
 use crate::image::Pages;
 use crate::image::payload::{self, Payload};
-use crate::image::{Allowance, Fault, ensure};
+use crate::image::{Allowance, ImageError, ensure};
+use crate::runtime::in_place::in_place;
 
 /// Bytes that start with a string, and its length. What follows lets a short one be copied at a fixed size.
 pub(crate) type Padded<'a> = (&'a [u8], usize);
@@ -14,40 +15,42 @@ pub(crate) fn exact((padded, length): Padded<'_>) -> &[u8] {
 #[derive(Debug)]
 struct Strings {
     bytes: Pages<u8>,
-    bounds: Vec<u32>,
+    bounds: Pages<u32>,
 }
 
 impl Strings {
-    fn load(stored: &payload::Strings, allowance: &mut Allowance) -> Result<Self, Fault> {
+    fn load(stored: &payload::Strings, allowance: &mut Allowance) -> Result<Self, ImageError> {
         allowance.keep::<u32>(stored.lengths.len())?;
-        let bounds = stored.lengths.bounds(stored.bytes.len()).ok_or(Fault::Damaged("strings do not add up"))?;
+        let bounds = stored.lengths.bounds(stored.bytes.len()).ok_or(ImageError::Damaged("strings do not add up"))?;
         let mut bytes = Pages::zeroed(stored.bytes.len(), allowance)?;
         bytes.copy_from_slice(&stored.bytes);
-        Ok(Self { bytes, bounds })
+        Ok(Self { bytes, bounds: bounds.into() })
     }
 
+    /// It relies on nothing, so that opening an image has nothing to prove of its strings.
     #[inline]
     fn get(&self, index: usize) -> Option<Padded<'_>> {
-        let bounds = self.bounds.get(index..)?.first_chunk::<2>()?;
-        Some((&self.bytes[bounds[0] as usize..], (bounds[1] - bounds[0]) as usize))
+        let &[start, end] = self.bounds.get(index..)?.first_chunk()?;
+        let padded = self.bytes.get(start as usize..)?;
+        Some((padded, padded.len().min(end.wrapping_sub(start) as usize)))
     }
 }
 
 #[derive(Debug)]
 struct SharedStrings {
     strings: Strings,
-    choices: Vec<u32>,
+    choices: Pages<u32>,
 }
 
 impl SharedStrings {
-    fn load(stored: &payload::SharedStrings, patterns: usize, allowance: &mut Allowance) -> Result<Self, Fault> {
+    fn load(stored: &payload::SharedStrings, patterns: usize, allowance: &mut Allowance) -> Result<Self, ImageError> {
         ensure([0, patterns].contains(&stored.choices.len()), "strings and patterns differ in number")?;
         ensure(
             stored.choices.iter().all(|choice| choice as usize <= stored.strings.lengths.len()),
             "a string is missing",
         )?;
         allowance.keep::<u32>(stored.choices.len())?;
-        Ok(Self { strings: Strings::load(&stored.strings, allowance)?, choices: stored.choices.to_vec() })
+        Ok(Self { strings: Strings::load(&stored.strings, allowance)?, choices: stored.choices.to_vec().into() })
     }
 
     #[inline]
@@ -64,7 +67,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    pub(crate) fn load(stored: &Payload, patterns: usize, allowance: &mut Allowance) -> Result<Self, Fault> {
+    pub(crate) fn load(stored: &Payload, patterns: usize, allowance: &mut Allowance) -> Result<Self, ImageError> {
         ensure(stored.texts.lengths.len() == patterns, "strings and patterns differ in number")?;
         Ok(Self {
             texts: Strings::load(&stored.texts, allowance)?,
@@ -85,5 +88,15 @@ impl Names {
 
     pub(crate) fn replacement(&self, pattern: usize) -> Option<&[u8]> {
         self.replacements.get(pattern).map(exact)
+    }
+}
+
+in_place! { struct Strings { bytes, bounds } }
+in_place! { struct SharedStrings { strings, choices } }
+in_place! { struct Names { texts, labels, replacements } }
+
+impl Names {
+    pub(crate) fn check(&self, patterns: usize) -> Result<(), ImageError> {
+        ensure(self.texts.bounds.len() == patterns + 1, "strings and patterns differ in number")
     }
 }

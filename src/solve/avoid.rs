@@ -1,5 +1,8 @@
+//! The smallest string that contains no pattern.
+
+use super::error::SolveError;
 use super::machine::Machine;
-use super::{SolveError, Solver};
+use super::solver::Solver;
 
 impl Solver<'_> {
     /// The smallest string of this length that contains no pattern, if there is one.

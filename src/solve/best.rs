@@ -1,4 +1,8 @@
-use super::{SolveError, Solver, layers};
+//! The string whose occurrences weigh the most.
+
+use super::error::SolveError;
+use super::layers;
+use super::solver::Solver;
 
 impl Solver<'_> {
     /// The greatest sum of weights over all occurrences in a string of this length, and the smallest string with it.

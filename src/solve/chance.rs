@@ -1,10 +1,12 @@
+//! The probability that a random string contains a pattern.
+
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul};
 
-use super::error::Obstacle;
+use super::error::{SolveError, SolveErrorKind};
 use super::machine::Machine;
-use super::probability::Scaled;
-use super::{Probability, SolveError, Solver};
+use super::probability::{Probability, Scaled};
+use super::solver::Solver;
 
 /// Above this, all that plain numbers can have lost to underflow is far beyond the last digit.
 const PLAIN_FLOOR: f64 = 1e-250;
@@ -27,20 +29,20 @@ impl Solver<'_> {
     }
 }
 
-fn shares(frequencies: &[(char, f64)]) -> Result<BTreeMap<char, f64>, Obstacle> {
-    let (sum, mut shares) = (frequencies.iter().map(|entry| entry.1).sum::<f64>(), BTreeMap::new());
+fn shares(frequencies: &[(char, f64)]) -> Result<BTreeMap<char, f64>, SolveError> {
+    let refuse = |message| Err(SolveError::new(SolveErrorKind::BadFrequencies, message));
+    let sum: f64 = frequencies.iter().map(|entry| entry.1).sum();
+    let mut shares = BTreeMap::new();
     for &(letter, frequency) in frequencies {
         if !(0.0..=1.0).contains(&frequency) {
-            return Err(Obstacle::Frequencies(format!(
-                "the frequency of {letter:?} is {frequency}; give one from 0 to 1"
-            )));
+            return refuse(format!("the frequency of {letter:?} is {frequency}; give one from 0 to 1"));
         }
         if shares.insert(letter, frequency / sum).is_some() {
-            return Err(Obstacle::Frequencies(format!("{letter:?} has two frequencies; give one")));
+            return refuse(format!("{letter:?} has two frequencies; give one"));
         }
     }
     if !frequencies.is_empty() && (sum - 1.0).abs() > TOLERANCE {
-        return Err(Obstacle::Frequencies(format!("the frequencies add up to {sum:.4}; make them add up to 1")));
+        return refuse(format!("the frequencies add up to {sum:.4}; make them add up to 1"));
     }
     Ok(shares)
 }

@@ -1,8 +1,22 @@
+//! The fewest deletions that leave a text without a pattern.
+
 use rustc_hash::FxHashMap;
 
-use super::{SolveError, Solver, layers};
+use super::error::SolveError;
+use super::layers;
+use super::solver::Solver;
 
 /// A text with no pattern left in it.
+///
+/// ```
+/// use fossick::{PatternSet, Solver, SourceOptions};
+///
+/// let mut patterns = PatternSet::new();
+/// patterns.add_patterns(["ab"], &SourceOptions::new())?;
+/// let cleaned = Solver::new(&patterns).clean("abbb")?;
+/// assert_eq!((cleaned.text.as_str(), cleaned.deleted), ("bbb", 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cleaned {

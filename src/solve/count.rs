@@ -1,10 +1,21 @@
+//! How many strings contain no pattern, some, or all.
+
 use num_bigint::BigInt;
 
-use super::error::Obstacle;
+use super::error::SolveError;
 use super::machine::Machine;
-use super::{SolveError, Solver};
+use super::solver::Solver;
 
 /// Which strings to count.
+///
+/// ```
+/// use fossick::{Containing, PatternSet, Solver, SourceOptions};
+///
+/// let mut patterns = PatternSet::new();
+/// patterns.add_patterns(["ab"], &SourceOptions::new())?;
+/// assert_eq!(Solver::new(&patterns).count("ab", 3, Containing::Any)?, "4");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Containing {
@@ -41,7 +52,7 @@ impl Solver<'_> {
         Ok(count.to_string())
     }
 
-    fn walks<'m, F>(&self, machine: &'m Machine<F>, length: usize) -> Result<Walks<'m, F>, Obstacle> {
+    fn walks<'m, F>(&self, machine: &'m Machine<F>, length: usize) -> Result<Walks<'m, F>, SolveError> {
         let letters: usize = machine.groups.iter().map(Vec::len).sum();
         let bits_per_letter = letters.next_power_of_two().ilog2() as usize;
         let limbs = length as u128 * bits_per_letter as u128 / 64 + 1;

@@ -1,4 +1,7 @@
-use super::{SolveError, Solver};
+//! The shortest string that contains every pattern.
+
+use super::error::SolveError;
+use super::solver::Solver;
 
 /// A state, with the patterns seen on the way to it.
 #[derive(Clone, Copy)]

@@ -1,22 +1,62 @@
+//! Why a question cannot be answered.
+
 use crate::base::Size;
 
 /// A question cannot be answered as it was put. The message names the cause and a way out.
+///
+/// ```
+/// use fossick::{PatternSet, Solver};
+///
+/// let error = Solver::new(&PatternSet::new()).avoid("", 3).unwrap_err();
+/// assert!(error.to_string().contains("the alphabet is empty"));
+/// ```
 #[derive(Debug, thiserror::Error)]
-#[error(transparent)]
-pub struct SolveError(#[from] Obstacle);
+#[error("{message}")]
+pub struct SolveError {
+    kind: SolveErrorKind,
+    message: String,
+}
 
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Obstacle {
-    #[error("{origin}: `solve` cannot honour {what}, which depends on the text around a match; remove it")]
-    Attribute { origin: String, what: &'static str },
-    #[error("the alphabet is empty; give its letters, as in --alphabet ACGT")]
+/// The cause of a [`SolveError`].
+///
+/// ```
+/// use fossick::{PatternSet, SolveErrorKind, Solver, SourceOptions};
+///
+/// let mut patterns = PatternSet::new();
+/// patterns.add_patterns(["ab"], &SourceOptions::new().word(true))?;
+/// let error = Solver::new(&patterns).avoid("ab", 3).unwrap_err();
+/// assert_eq!(error.kind(), SolveErrorKind::UnsupportedPattern);
+/// # Ok::<(), fossick::SourceError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SolveErrorKind {
+    /// A pattern has an attribute or an assertion that the solver cannot honour.
+    UnsupportedPattern,
+    /// The alphabet has no letters.
     EmptyAlphabet,
-    #[error("{0}")]
-    Frequencies(String),
-    #[error("this problem is exponential in the number of patterns, and takes at most {limit}; there are {patterns}")]
-    TooManyPatterns { patterns: usize, limit: usize },
-    #[error("this would need {}, and --max-memory allows {}; raise it, or ask for less", Size(*needed), Size(*budget))]
-    Memory { needed: u64, budget: u64 },
-    #[error("the automaton would need more than the {} that --max-memory allows\n{blame}\nraise it, or drop them", Size(*budget))]
-    Automaton { budget: u64, blame: String },
+    /// The frequencies are not a distribution over the letters.
+    BadFrequencies,
+    /// The problem takes fewer patterns than there are.
+    TooManyPatterns,
+    /// The work does not fit the memory budget.
+    OverMemoryBudget,
+}
+
+impl SolveError {
+    /// The cause, for a program to act on.
+    pub fn kind(&self) -> SolveErrorKind {
+        self.kind
+    }
+
+    pub(super) fn new(kind: SolveErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    pub(super) fn memory(needed: u64, budget: u64) -> Self {
+        let (needed, budget) = (Size(needed), Size(budget));
+        let message =
+            format!("this would need {needed}, and `Solver::max_memory` allows {budget}; raise it, or ask for less");
+        Self::new(SolveErrorKind::OverMemoryBudget, message)
+    }
 }

@@ -2,15 +2,14 @@
 
 use std::hash::Hash;
 
-use super::Solver;
-use super::error::Obstacle;
+use super::error::{SolveError, SolveErrorKind};
 use super::restrict::restrict;
-use crate::base::{ByteSet, Conditions, Key};
+use super::solver::Solver;
+use crate::base::{ByteSet, Conditions, Key, Numbering, Size};
 use crate::compile::blame::blame;
 use crate::compile::budget::{Budget, OverBudget};
 use crate::compile::item::{Form, Item};
 use crate::compile::pass::hopcroft;
-use crate::compile::pass::nfa::Numbering;
 use crate::compile::pass::rows::Rows;
 use crate::compile::pipeline::{Automaton, Goal, Literals};
 
@@ -102,24 +101,31 @@ impl<F> Machine<F> {
 
 impl Solver<'_> {
     /// A machine that knows which patterns match, and the mask of them all.
-    pub(super) fn tracking_machine(&self, alphabet: &str) -> Result<(Machine<u32>, u32), Obstacle> {
+    pub(super) fn tracking_machine(&self, alphabet: &str) -> Result<(Machine<u32>, u32), SolveError> {
         match self.patterns.len() {
             patterns @ ..=MAX_TRACKED => Ok((self.machine(alphabet.chars())?, (1 << patterns) - 1)),
-            patterns => Err(Obstacle::TooManyPatterns { patterns, limit: MAX_TRACKED }),
+            patterns => Err(SolveError::new(
+                SolveErrorKind::TooManyPatterns,
+                format!(
+                    "this problem is exponential in the number of patterns, and takes at most {MAX_TRACKED}; there are {patterns}"
+                ),
+            )),
         }
     }
 
-    pub(super) fn machine<F: Finding>(&self, alphabet: impl Iterator<Item = char>) -> Result<Machine<F>, Obstacle> {
+    pub(super) fn machine<F: Finding>(&self, alphabet: impl Iterator<Item = char>) -> Result<Machine<F>, SolveError> {
         let letters: Vec<char> = alphabet.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
         if letters.is_empty() {
-            return Err(Obstacle::EmptyAlphabet);
+            return Err(SolveError::new(
+                SolveErrorKind::EmptyAlphabet,
+                "the alphabet is empty; give its letters, as in ACGT",
+            ));
         }
         let items = Item::all(self.patterns, |pattern| pattern as u32);
-        if let Some(item) = items.iter().find(|item| item.key.conditions() != Conditions::NONE) {
-            let names = [(Conditions::WORD, "`word`"), (Conditions::LINE_START, "the anchor `<`")];
-            let what =
-                names.iter().find(|name| item.key.conditions().has(name.0)).map_or("the anchor `>`", |name| name.1);
-            return Err(Obstacle::Attribute { origin: self.patterns.origin(item.pattern as usize), what });
+        if let Some((pattern, what)) = items.iter().find_map(|item| Some((item.pattern, self.unsupported(item)?))) {
+            let message =
+                format!("{}: `solve` cannot honour {what}; remove it", self.patterns.origin(pattern as usize));
+            return Err(SolveError::new(SolveErrorKind::UnsupportedPattern, message));
         }
         let goal = Goal {
             forwards: true,
@@ -135,9 +141,20 @@ impl Solver<'_> {
         let machine = spell(&keyed, &letters, goal)
             .and_then(|(automaton, spellings)| self.walk(&automaton, &letters, spellings, goal.budget));
         let machine = machine.and_then(|machine| minimize(machine, goal.budget));
-        machine.map_err(|OverBudget| Obstacle::Automaton {
-            budget: self.max_memory,
-            blame: blame(self.patterns, &items, goal),
+        machine.map_err(|OverBudget| {
+            let (budget, blame) = (Size(self.max_memory), blame(self.patterns, &items, goal));
+            let cause = format!("the automaton would need more than the {budget} that `Solver::max_memory` allows");
+            SolveError::new(SolveErrorKind::OverMemoryBudget, format!("{cause}\n{blame}\nraise it, or drop them"))
+        })
+    }
+
+    /// The name of what an automaton over the item's own bytes would not honour.
+    fn unsupported(&self, item: &Item) -> Option<&'static str> {
+        self.patterns.attributes(item.pattern as usize).beyond_automata().or(match item.form {
+            Form::Asserting(_) => Some(r"an assertion such as `\b`, `^` or `$`"),
+            _ if item.key.conditions().has(Conditions::LINE_START) => Some("the anchor `<`"),
+            _ if item.key.conditions().has(Conditions::LINE_END) => Some("the anchor `>`"),
+            _ => None,
         })
     }
 

@@ -1,7 +1,19 @@
+//! Numbers with a wide exponent, for probabilities that would underflow.
+
 use std::fmt;
 use std::ops::{Add, Mul};
 
 /// A probability that keeps its digits far below the smallest `f64`. It prints with up to 10 significant digits.
+///
+/// ```
+/// use fossick::{PatternSet, Solver, SourceOptions};
+///
+/// let mut patterns = PatternSet::new();
+/// patterns.add_patterns(["ab"], &SourceOptions::new())?;
+/// let chance = Solver::new(&patterns).chance(&[('a', 0.5), ('b', 0.5)], 2)?;
+/// assert_eq!(chance.to_string(), "0.25");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Probability(pub(super) Scaled);
 

@@ -14,6 +14,7 @@ pub(super) fn restrict(expr: &Expr, letters: &[char], bytes: &ByteSet) -> Option
             Expr::Sequence(text.iter().map(|&byte| within(reading.set(byte)).map(Expr::Bytes)).collect::<Option<_>>()?)
         }
         Expr::Bytes(set) => Expr::Bytes(within(*set)?),
+        Expr::Assert(_) => expr.clone(),
         Expr::Chars(ranges) => {
             let is_member = |letter: char| {
                 ranges.get(ranges.partition_point(|range| range.1 < letter)).is_some_and(|range| range.0 <= letter)

@@ -1,30 +1,54 @@
 //! Attributes, and what they make of a pattern.
 
-use super::error::Mistake;
-use super::limits::check_length;
-use super::pattern::{Alphabet, Case, Expr, Variant};
-use super::syntax::dna::reverse_complement;
+use super::complement::reverse_complement;
+use super::error::TextError;
+use super::limits::{MAX_REPEAT, check_length};
+use super::pattern::{Alphabet, Case, CharRanges, Forms, Variant};
+use super::spellings::{is_text, written_out};
 use super::unicode::literal_expr;
+use crate::base::limits::MAX_MISMATCHES;
 use crate::base::{Conditions, Strand};
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Attributes {
+/// What a rule's attributes and the source's options say of a pattern. `docs/language.md` gives their meanings.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Attributes {
     pub(super) ignore_case: bool,
     pub(super) ignore_ascii_case: bool,
-    pub(super) word: bool,
     pub(super) both_strands: bool,
+    pub(super) max_repeat: Option<u32>,
+    pub(crate) boundary: Option<Boundary>,
+    pub(crate) ignore_form: bool,
+    pub(crate) ignore_accents: bool,
+    pub(crate) ignore_spacing: bool,
+    pub(crate) also_utf16: bool,
+    /// At most `MAX_MISMATCHES`.
+    pub(crate) mismatches: Option<u32>,
+    pub(crate) exact_first: u32,
+    pub(crate) exact_last: u32,
 }
 
-/// A pattern before its attributes: an expression for each way that it can be anchored.
-#[derive(Clone, Debug)]
-pub(super) struct Forms {
-    pub(super) anchored: Vec<(Expr, Conditions)>,
-    pub(super) alphabet: Alphabet,
+/// What may not stand beside a match.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Boundary {
+    /// `word`, or `boundary [\w]`.
+    Word,
+    /// Any other class that is not empty, as written: its case is not folded.
+    Class(CharRanges),
+    Prose,
+    Domain,
+    Line,
 }
 
-impl Forms {
-    pub(super) fn one(expr: Expr, alphabet: Alphabet) -> Self {
-        Self { anchored: vec![(expr, Conditions::NONE)], alphabet }
+impl Boundary {
+    /// As a message names it.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Word => "`word`",
+            Self::Class(_) => "`boundary`",
+            Self::Prose => "`boundary prose`",
+            Self::Domain => "`boundary domain`",
+            Self::Line => "`boundary line`",
+        }
     }
 }
 
@@ -33,12 +57,13 @@ impl Forms {
 pub(super) enum Content {
     /// Its own text.
     AsWritten,
-    Literal(Box<[u8]>),
+    /// A string that its text spells, as `"a" "b"` or the regex `(?i)a\.b` does.
+    Literal(Box<[u8]>, Case),
     Variants(Box<[Variant]>),
 }
 
 impl Attributes {
-    pub(super) fn case(self) -> Case {
+    pub(super) fn case(&self) -> Case {
         match self {
             Self { ignore_case: true, .. } => Case::Ignore,
             Self { ignore_ascii_case: true, .. } => Case::IgnoreAscii,
@@ -46,12 +71,75 @@ impl Attributes {
         }
     }
 
-    pub(super) fn conditions(self) -> Conditions {
-        if self.word { Conditions::WORD } else { Conditions::NONE }
+    pub(super) fn conditions(&self) -> Conditions {
+        match self.boundary {
+            Some(Boundary::Word) => Conditions::WORD,
+            Some(Boundary::Line) => Conditions::LINE_START | Conditions::LINE_END,
+            _ => Conditions::NONE,
+        }
+    }
+
+    /// The name of an attribute for which the pattern and the text are normalized.
+    pub(crate) fn normalizing(&self) -> Option<&'static str> {
+        let given = [
+            (self.ignore_form, "`ignore-form`"),
+            (self.ignore_accents, "`ignore-accents`"),
+            (self.ignore_spacing, "`ignore-spacing`"),
+        ];
+        given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
+    }
+
+    /// Whether even a pattern of ASCII can match letters beyond it.
+    pub(crate) fn respells_letters(&self) -> bool {
+        self.ignore_form || self.ignore_accents
+    }
+
+    /// The name of an attribute that asks for other spellings.
+    pub(crate) fn other_spelling(&self) -> Option<&'static str> {
+        self.normalizing().or(self.also_utf16.then_some("`also-utf16`"))
+    }
+
+    /// Refuses what other spellings cannot go with.
+    fn check_other_spelling(&self, is_text: impl FnOnce() -> bool) -> Result<(), TextError> {
+        let Some(name) = self.other_spelling() else { return Ok(()) };
+        let obstacle = match self {
+            Self { both_strands: true, .. } if self.normalizing().is_some() => "`both-strands`",
+            _ if !is_text() => "raw bytes, which are no characters",
+            _ => return Ok(()),
+        };
+        Err(TextError::new(0, format!("{name} cannot go with {obstacle}"), format!("drop {name} for this pattern")))
+    }
+
+    /// The name of an attribute that a plain automaton of the pattern would not honour.
+    pub(crate) fn beyond_automata(&self) -> Option<&'static str> {
+        let other = self.other_spelling().or((self.mismatches > Some(0)).then_some("`mismatches`"));
+        self.boundary.as_ref().map(Boundary::name).or(other)
+    }
+
+    /// Sets the boundary, unless there is another already.
+    pub(super) fn set_boundary(&mut self, boundary: Boundary) -> Result<(), TextError> {
+        if let Some(earlier) = self.boundary.as_ref().filter(|&earlier| *earlier != boundary) {
+            let cause = format!("a pattern cannot have both {} and {}", earlier.name(), boundary.name());
+            return Err(TextError::new(0, cause, "drop one, from the rule or from the options for all patterns"));
+        }
+        self.boundary = Some(boundary);
+        Ok(())
+    }
+
+    /// Refuses the numbers that are too large.
+    pub(super) fn check_numbers(&self) -> Result<(), TextError> {
+        let numbers = [("max-repeat", self.max_repeat, MAX_REPEAT), ("mismatches", self.mismatches, MAX_MISMATCHES)];
+        match numbers.into_iter().find(|&(_, given, limit)| given > Some(limit)) {
+            Some((name, _, limit)) => {
+                Err(TextError::new(0, format!("`{name}` can be at most {limit}"), "use a smaller number"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Gives `Content::AsWritten` if the string can stay a literal.
-    pub(super) fn literal(self, bytes: &[u8]) -> Result<Content, Mistake> {
+    pub(super) fn literal(&self, bytes: &[u8]) -> Result<Content, TextError> {
+        self.check_other_spelling(|| str::from_utf8(bytes).is_ok())?;
         if self.both_strands || bytes.is_empty() || (self.ignore_case && str::from_utf8(bytes).is_err()) {
             check_length(bytes.len() as u64, 0)?;
             return self.apply(Forms::one(literal_expr(bytes, self.case()), Alphabet::Any));
@@ -59,19 +147,30 @@ impl Attributes {
         check_length(bytes.len() as u64, 0).map(|()| Content::AsWritten)
     }
 
+    /// For a string that is not the pattern's own text, and may have a case of its own.
+    pub(super) fn spelled(&self, bytes: Vec<u8>, case: Case) -> Result<Content, TextError> {
+        let cased =
+            Self { ignore_case: case == Case::Ignore, ignore_ascii_case: case == Case::IgnoreAscii, ..self.clone() };
+        Ok(match cased.literal(&bytes)? {
+            Content::AsWritten => Content::Literal(bytes.into(), case),
+            other => other,
+        })
+    }
+
     /// Case must be folded already.
-    pub(super) fn apply(self, forms: Forms) -> Result<Content, Mistake> {
+    pub(super) fn apply(&self, forms: Forms) -> Result<Content, TextError> {
         let mut variants = Vec::new();
         for (expr, anchors) in forms.anchored {
             let (shortest, longest) = expr.length_bounds();
             if shortest == 0 {
-                return Err(Mistake::new(
+                return Err(TextError::new(
                     0,
                     "this pattern can match the empty string",
                     "make some part of it required",
                 ));
             }
             check_length(longest as u64, 0)?;
+            self.check_other_spelling(|| is_text(&expr))?;
             let reverse =
                 self.both_strands.then(|| reverse_complement(&expr).filter(|_| forms.alphabet != Alphabet::Protein));
             let variant = |expr, strand| Variant {
@@ -80,13 +179,19 @@ impl Attributes {
                 conditions: anchors | self.conditions(),
                 alphabet: forms.alphabet,
             };
-            variants.push(variant(expr, Strand::Forward));
+            match self.normalizing() {
+                Some(name) => {
+                    let strings = written_out(&expr, self.case(), name)?;
+                    variants.extend(strings.into_iter().map(|string| variant(string, Strand::Forward)));
+                }
+                None => variants.push(variant(expr, Strand::Forward)),
+            }
             if let Some(reverse) = reverse {
                 let not_dna = || {
-                    Mistake::new(
+                    TextError::new(
                         0,
                         "both-strands needs a DNA pattern",
-                        "write it as dna \"...\", read a list with --syntax dna, or drop both-strands",
+                        "write it as dna \"...\", read a list with `Syntax::Dna`, or drop both-strands",
                     )
                 };
                 variants.push(variant(reverse.ok_or_else(not_dna)?, Strand::Reverse));

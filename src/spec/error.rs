@@ -1,93 +1,129 @@
-use nom::error::{ErrorKind, ParseError};
+//! What is wrong with a source, and where.
+
+use std::panic::AssertUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 /// A source cannot be read. The message names the file, line and column, shows the line, and says what to do.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct SourceError(pub(super) String);
+///
+/// Where several patterns are refused, the message names the first ten, and the methods tell of the first. For a file
+/// that cannot be opened or read, [`source`](std::error::Error::source) is the [`io::Error`].
+///
+/// ```
+/// use fossick::{PatternSet, SourceOptions};
+///
+/// let error = PatternSet::new().add_source("a.pat", b"a = \"x\"\nb = [z-a]", &SourceOptions::new()).unwrap_err();
+/// assert_eq!(error.path(), Some("a.pat".as_ref()));
+/// assert_eq!((error.line(), error.column()), (Some(2), Some(6)));
+/// ```
+#[derive(Debug)]
+pub struct SourceError {
+    message: String,
+    path: Option<PathBuf>,
+    line: Option<usize>,
+    column: Option<usize>,
+    cause: Cause,
+}
+
+#[derive(Debug)]
+pub(super) enum Cause {
+    Content,
+    /// The source may read well once its encoding is named.
+    Encoding,
+    /// The wrapper keeps `SourceError` safe to unwind past, which callers may rely on.
+    Unreadable(AssertUnwindSafe<io::Error>),
+}
+
+impl SourceError {
+    /// The source's file. There is none for a pattern that was added by itself, or for options that are wrong.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The line, from 1. For a pattern that was added by itself, its place in the set, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The column, in characters from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.column
+    }
+
+    #[cfg(any(feature = "cli", test))]
+    pub(crate) fn needs_encoding(&self) -> bool {
+        matches!(self.cause, Cause::Encoding)
+    }
+
+    /// An error of the options, or of a whole file.
+    pub(super) fn new(path: Option<&Path>, cause: &str, remedy: &str) -> Self {
+        let place = path.map(|path| format!("{}: ", path.display())).unwrap_or_default();
+        let message = format!("{place}{cause}; {remedy}");
+        Self { message, path: path.map(PathBuf::from), line: None, column: None, cause: Cause::Content }
+    }
+
+    pub(super) fn unreadable(path: &Path, error: io::Error) -> Self {
+        Self::new(Some(path), &format!("cannot read it: {error}"), "check that it names a file").because(error.into())
+    }
+
+    /// An error at a line of a source, and perhaps a column. `details` follow the place in the message.
+    pub(super) fn at(path: Option<&Path>, line: usize, column: Option<usize>, details: &str) -> Self {
+        let shown_column = column.map(|column| format!(":{column}")).unwrap_or_default();
+        let message = format!("{}:{line}{shown_column}: {details}", source_name(path).display());
+        Self { message, path: path.map(PathBuf::from), line: Some(line), column, cause: Cause::Content }
+    }
+
+    pub(super) fn because(self, cause: Cause) -> Self {
+        Self { cause, ..self }
+    }
+
+    /// Adds lines to the message.
+    pub(super) fn followed_by(self, more: impl fmt::Display) -> Self {
+        Self { message: format!("{}\n{more}", self.message), ..self }
+    }
+}
+
+/// What messages call a source. Patterns that were added by themselves have no path.
+pub(super) fn source_name(path: Option<&Path>) -> &Path {
+    path.unwrap_or(Path::new("pattern"))
+}
+
+impl fmt::Display for SourceError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for SourceError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match &self.cause {
+            Cause::Unreadable(error) => Some(&error.0),
+            Cause::Content | Cause::Encoding => None,
+        }
+    }
+}
+
+impl From<io::Error> for Cause {
+    fn from(error: io::Error) -> Self {
+        Self::Unreadable(AssertUnwindSafe(error))
+    }
+}
 
 /// What is wrong, and at which byte of some text.
-#[derive(Debug)]
-pub(super) struct Mistake {
+#[derive(Clone, Debug)]
+pub(super) struct TextError {
     pub(super) at: usize,
     pub(super) cause: String,
     pub(super) remedy: String,
 }
 
-impl Mistake {
+impl TextError {
     pub(super) fn new(at: usize, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { at, cause: cause.into(), remedy: remedy.into() }
     }
 
-    /// For a mistake in a text that starts at `start` within a larger one.
+    /// For an error in a text that starts at `start` within a larger one.
     pub(super) fn within(self, start: usize) -> Self {
         Self { at: start + self.at, ..self }
     }
-}
-
-/// A parser's error. A parser knows only the rest of its text, so a mistake's place counts from the end until `placed`.
-#[derive(Debug)]
-pub(super) enum Stumble {
-    /// Another alternative may apply.
-    NotHere(usize),
-    Wrong(Mistake),
-}
-
-impl ParseError<&str> for Stumble {
-    fn from_error_kind(rest: &str, _: ErrorKind) -> Self {
-        Self::NotHere(rest.len())
-    }
-
-    fn append(_: &str, _: ErrorKind, inner: Self) -> Self {
-        inner
-    }
-}
-
-pub(super) type Parsed<'a, T> = nom::IResult<&'a str, T, Stumble>;
-
-/// Ends the parse with a mistake at the start of `rest`.
-pub(super) fn wrong<'a, T>(rest: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Parsed<'a, T> {
-    Err(nom::Err::Failure(Stumble::Wrong(Mistake::new(rest.len(), cause, remedy))))
-}
-
-/// Like `cut`, with a message: past this point no alternative applies.
-pub(super) fn expect<'a, T>(
-    mut parser: impl nom::Parser<&'a str, Output = T, Error = Stumble>,
-    wanted: &'static str,
-    remedy: &'static str,
-) -> impl FnMut(&'a str) -> Parsed<'a, T> {
-    move |rest| match parser.parse(rest) {
-        Err(nom::Err::Error(_)) => unexpected(rest, wanted, remedy),
-        outcome => outcome,
-    }
-}
-
-/// Editors and chat programs swap characters for others that look alike, so those get a remedy of their own.
-pub(super) fn unexpected<'a, T>(rest: &str, wanted: &str, remedy: &str) -> Parsed<'a, T> {
-    let (found, remedy) = match rest.chars().next() {
-        None | Some('\n') => ("the end of the line".to_owned(), remedy),
-        Some(quote @ ('“' | '”' | '„' | '‘' | '’' | '«' | '»')) => {
-            (format!("the curly quote {quote}"), "write strings in straight double quotes: \"...\"")
-        }
-        Some('\'') => ("a single quote".to_owned(), "write strings in double quotes: \"...\""),
-        Some(dash @ ('‐'..='―' | '−')) => (format!("the dash {dash}"), "write a plain hyphen: -"),
-        Some(' ') => ("a space".to_owned(), remedy),
-        Some(blank) if blank.is_whitespace() || matches!(blank, '\u{200B}' | '\u{FEFF}') => {
-            (format!("the invisible character U+{:04X}", blank as u32), "delete it, or write a plain space")
-        }
-        Some(other) => (format!("`{other}`"), remedy),
-    };
-    wrong(rest, format!("expected {wanted}, found {found}"), remedy)
-}
-
-/// Gives a parser's result, with any mistake placed from the start of the text, whose length is given.
-pub(super) fn placed<T>(outcome: Parsed<'_, T>, length: usize) -> Result<(&str, T), Mistake> {
-    outcome.map_err(|error| match error {
-        nom::Err::Error(Stumble::Wrong(mistake)) | nom::Err::Failure(Stumble::Wrong(mistake)) => {
-            Mistake { at: length - mistake.at, ..mistake }
-        }
-        nom::Err::Error(Stumble::NotHere(rest)) | nom::Err::Failure(Stumble::NotHere(rest)) => {
-            Mistake::new(length - rest, "this cannot be read", "correct it")
-        }
-        nom::Err::Incomplete(_) => Mistake::new(length, "the text ends too soon", "complete it"),
-    })
 }

@@ -1,16 +1,23 @@
 //! From sources to patterns.
 
-mod attributes;
+mod add;
+pub(crate) mod attributes;
+mod complement;
 mod document;
 mod error;
 mod language;
 mod limits;
+mod load;
 mod options;
+mod parsing;
 pub(crate) mod pattern;
 mod set;
 mod source;
+mod spellings;
 mod syntax;
-mod unicode;
+#[cfg(test)]
+mod tests;
+pub(crate) mod unicode;
 
 pub use error::SourceError;
 pub use options::{SourceKind, SourceOptions, Syntax};

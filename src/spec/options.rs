@@ -1,8 +1,24 @@
-use std::path::Path;
+//! How a source is read: its kind, its syntax, and the attributes of all its patterns.
 
-use super::attributes::Attributes;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::attributes::{Attributes, Boundary};
+use super::error::{SourceError, TextError};
+use super::language::boundary;
+use crate::sequences::SequenceFormat;
 
 /// What a source holds.
+///
+/// ```
+/// use fossick::{PatternSet, SourceKind, SourceOptions};
+///
+/// let mut patterns = PatternSet::new();
+/// let hosts = b"127.0.0.1 localhost\n0.0.0.0 ads.example.com # seen in May\n";
+/// patterns.add_source("hosts", hosts, &SourceOptions::new().kind(SourceKind::Hosts))?;
+/// assert_eq!(patterns.len(), 1);
+/// # Ok::<(), fossick::SourceError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SourceKind {
@@ -12,24 +28,34 @@ pub enum SourceKind {
     List,
     /// Rows with a `pattern` column, and perhaps `label`, `replacement` and `weight`.
     Table,
-    /// Named DNA patterns.
+    /// Named sequences: DNA, unless the syntax or a protein's extension says otherwise.
     Fasta,
     /// Entries in the form of the PROSITE database.
     PrositeDat,
+    /// A hosts file, or a domain on each line. Each name is found in its subdomains, in any ASCII case.
+    Hosts,
 }
 
 impl SourceKind {
-    pub(super) fn of(name: &Path) -> Self {
+    fn of(name: &Path) -> Self {
         match name.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase()).as_deref() {
             Some("pat") => Self::Spec,
             Some("csv" | "tsv") => Self::Table,
-            Some("fa" | "fasta" | "fna") => Self::Fasta,
+            _ if SequenceFormat::of(name) == Some(SequenceFormat::Fasta) => Self::Fasta,
             _ => Self::List,
         }
     }
 }
 
-/// How a list's line or a table's cell is read.
+/// How a list's line, a table's cell or a FASTA record is read.
+///
+/// ```
+/// use fossick::{PatternSet, SourceOptions, Syntax};
+///
+/// let options = SourceOptions::new().syntax(Syntax::Regex).max_repeat(100);
+/// PatternSet::new().add_patterns([r"\bkey=\w+"], &options)?;
+/// # Ok::<(), fossick::SourceError>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Syntax {
@@ -40,8 +66,10 @@ pub enum Syntax {
     Dna,
     /// PROSITE's notation for protein motifs.
     Prosite,
-    /// Bytes in hexadecimal, with wildcards and gaps.
+    /// Bytes in hexadecimal, with wildcards, gaps and alternatives, as in YARA.
     Hex,
+    /// The syntax of the regex crate.
+    Regex,
 }
 
 /// How a source is read, and what attributes all its patterns get.
@@ -56,9 +84,13 @@ pub enum Syntax {
 #[derive(Clone, Debug, Default)]
 pub struct SourceOptions {
     pub(super) kind: Option<SourceKind>,
-    pub(super) syntax: Syntax,
-    pub(super) attributes: Attributes,
+    pub(super) syntax: Option<Syntax>,
+    /// All but the boundary, which is set from the next two once they are checked.
+    attributes: Attributes,
+    word: bool,
+    boundary: Option<Result<Boundary, TextError>>,
     pub(super) trim: bool,
+    pub(super) comments: bool,
     pub(super) encoding: Option<String>,
 }
 
@@ -68,17 +100,17 @@ impl SourceOptions {
         Self::default()
     }
 
-    /// What the source holds. Otherwise `.pat` is a spec, `.csv` and `.tsv` a table, `.fa`, `.fasta` and `.fna` FASTA,
+    /// What the source holds. Otherwise `.pat` is a spec, `.csv` and `.tsv` a table, `.fa`, `.faa` and the like FASTA,
     /// and anything else a list.
     #[must_use]
     pub fn kind(self, kind: SourceKind) -> Self {
         Self { kind: Some(kind), ..self }
     }
 
-    /// How lines and cells are read.
+    /// How lines, cells and FASTA records are read.
     #[must_use]
     pub fn syntax(self, syntax: Syntax) -> Self {
-        Self { syntax, ..self }
+        Self { syntax: Some(syntax), ..self }
     }
 
     /// Ignores case, by Unicode simple folding.
@@ -97,8 +129,70 @@ impl SourceOptions {
 
     /// Matches only where no word character is directly before or after.
     #[must_use]
-    pub fn word(mut self, yes: bool) -> Self {
-        self.attributes.word = yes;
+    pub fn word(self, yes: bool) -> Self {
+        Self { word: yes, ..self }
+    }
+
+    /// What may not stand beside a match, written as in a spec: a class such as `[0-9]`, or `prose`, `domain` or `line`.
+    /// Anything else, or this together with [`word`](Self::word), is an error when patterns are added.
+    #[must_use]
+    pub fn boundary(self, boundary: &str) -> Self {
+        Self { boundary: Some(boundary::parse(boundary)), ..self }
+    }
+
+    /// Also finds what is canonically equivalent, and the full-width and half-width forms.
+    #[must_use]
+    pub fn ignore_form(mut self, yes: bool) -> Self {
+        self.attributes.ignore_form = yes;
+        self
+    }
+
+    /// Also finds letters with other diacritics, or with none.
+    #[must_use]
+    pub fn ignore_accents(mut self, yes: bool) -> Self {
+        self.attributes.ignore_accents = yes;
+        self
+    }
+
+    /// Lets each run of white space inside a pattern stand for any run of up to 64 white-space characters.
+    #[must_use]
+    pub fn ignore_spacing(mut self, yes: bool) -> Self {
+        self.attributes.ignore_spacing = yes;
+        self
+    }
+
+    /// Also finds each pattern in UTF-16LE.
+    #[must_use]
+    pub fn also_utf16(mut self, yes: bool) -> Self {
+        self.attributes.also_utf16 = yes;
+        self
+    }
+
+    /// Lets `*`, `+` and `{m,}` stand for at most this many repeats, or for `m` if that is more.
+    #[must_use]
+    pub fn max_repeat(mut self, repeats: u32) -> Self {
+        self.attributes.max_repeat = Some(repeats);
+        self
+    }
+
+    /// Lets at most this many positions of a pattern, up to 8, hold something else.
+    #[must_use]
+    pub fn mismatches(mut self, positions: u32) -> Self {
+        self.attributes.mismatches = Some(positions);
+        self
+    }
+
+    /// Allows no mismatch in the first so many positions of a pattern as it is written.
+    #[must_use]
+    pub fn exact_first(mut self, positions: u32) -> Self {
+        self.attributes.exact_first = positions;
+        self
+    }
+
+    /// Allows no mismatch in the last so many positions of a pattern as it is written.
+    #[must_use]
+    pub fn exact_last(mut self, positions: u32) -> Self {
+        self.attributes.exact_last = positions;
         self
     }
 
@@ -115,9 +209,29 @@ impl SourceOptions {
         Self { trim, ..self }
     }
 
+    /// Drops from each line of a list a `#` that is first or follows white space, that white space, and all after it.
+    #[must_use]
+    pub fn comments(self, comments: bool) -> Self {
+        Self { comments, ..self }
+    }
+
     /// The source's encoding, such as `windows-1252`. `raw` takes a list's bytes as they are.
     #[must_use]
     pub fn encoding(self, name: &str) -> Self {
         Self { encoding: Some(name.to_owned()), ..self }
+    }
+
+    pub(super) fn kind_of(&self, path: &Path) -> SourceKind {
+        self.kind.unwrap_or_else(|| SourceKind::of(path))
+    }
+
+    /// The attributes that all patterns get.
+    pub(super) fn attributes(&self) -> Result<Arc<Attributes>, SourceError> {
+        let mut attributes = Attributes { boundary: self.word.then_some(Boundary::Word), ..self.attributes.clone() };
+        let bounded = self.boundary.clone().map_or(Ok(()), |boundary| attributes.set_boundary(boundary?));
+        match bounded.and_then(|()| attributes.check_numbers()) {
+            Ok(()) => Ok(Arc::new(attributes)),
+            Err(error) => Err(SourceError::new(None, &error.cause, &error.remedy)),
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::base::{ByteSet, Conditions, Strand};
+use rustc_hash::FxHashSet;
+
+use crate::base::{Assertion, ByteSet, Conditions, Strand};
 
 /// Sorted, disjoint, inclusive ranges of characters. An expression has at least one.
 pub(crate) type CharRanges = Arc<[(char, char)]>;
@@ -16,6 +18,8 @@ pub(crate) enum Expr {
     Bytes(ByteSet),
     /// One character, as UTF-8. A class within ASCII is `Bytes` instead.
     Chars(CharRanges),
+    /// No text, at a position that passes a test.
+    Assert(Assertion),
     Sequence(Vec<Expr>),
     Choice(Vec<Expr>),
     Repeat {
@@ -26,6 +30,16 @@ pub(crate) enum Expr {
 }
 
 impl Expr {
+    /// The empty string.
+    pub(super) const EMPTY: Self = Self::Sequence(Vec::new());
+
+    /// A flat choice, unless there is nothing to choose from.
+    pub(super) fn choice(alternatives: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let flatten = |one| if let Self::Choice(inner) = one { inner } else { vec![one] };
+        let mut flat: Vec<Self> = alternatives.into_iter().flat_map(flatten).collect();
+        if flat.len() > 1 { Some(Self::Choice(flat)) } else { flat.pop() }
+    }
+
     /// A flat sequence, with neighbouring texts joined and empty ones left out.
     pub(super) fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
         let (mut flat, mut run) = (Vec::new(), (Vec::new(), Reading::Exact));
@@ -51,9 +65,39 @@ impl Expr {
 
     pub(super) fn repeat(self, least: u32, most: u32) -> Self {
         match (least, most) {
-            (_, 0) => Self::Sequence(Vec::new()),
+            (_, 0) => Self::EMPTY,
             (1, 1) => self,
+            // What takes no bytes holds as well twice as once, and the limit on a match would not bound its repeats.
+            _ if self.length_bounds().1 == 0 => {
+                if least == 0 {
+                    Self::EMPTY
+                } else {
+                    self
+                }
+            }
             _ => Self::Repeat { inner: Box::new(self), least, most },
+        }
+    }
+
+    /// Puts the equal class that `known` has in the place of each. `\w` takes 6 KB, and a list may say it on every line.
+    pub(super) fn share_classes(&mut self, known: &mut FxHashSet<CharRanges>) {
+        match self {
+            Self::Text(..) | Self::Bytes(_) | Self::Assert(_) => {}
+            Self::Chars(ranges) => match known.get(ranges) {
+                Some(shared) => *ranges = shared.clone(),
+                None => drop(known.insert(ranges.clone())),
+            },
+            Self::Sequence(parts) | Self::Choice(parts) => parts.iter_mut().for_each(|part| part.share_classes(known)),
+            Self::Repeat { inner, .. } => inner.share_classes(known),
+        }
+    }
+
+    pub(crate) fn has_assertions(&self) -> bool {
+        match self {
+            Self::Text(..) | Self::Bytes(_) | Self::Chars(_) => false,
+            Self::Assert(_) => true,
+            Self::Sequence(parts) | Self::Choice(parts) => parts.iter().any(Self::has_assertions),
+            Self::Repeat { inner, .. } => inner.has_assertions(),
         }
     }
 
@@ -62,6 +106,7 @@ impl Expr {
         match self {
             Self::Text(bytes, _) => (bytes.len(), bytes.len()),
             Self::Bytes(_) => (1, 1),
+            Self::Assert(_) => (0, 0),
             Self::Chars(ranges) => (ranges[0].0.len_utf8(), ranges[ranges.len() - 1].1.len_utf8()),
             Self::Sequence(parts) => parts
                 .iter()
@@ -128,10 +173,25 @@ pub(crate) enum Alphabet {
     Protein,
 }
 
+/// A pattern before its attributes: an expression for each way that it can be anchored. There is none if
+/// it can never match.
+#[derive(Clone, Debug)]
+pub(super) struct Forms {
+    pub(super) anchored: Vec<(Expr, Conditions)>,
+    pub(super) alphabet: Alphabet,
+}
+
+impl Forms {
+    pub(super) fn one(expr: Expr, alphabet: Alphabet) -> Self {
+        Self { anchored: vec![(expr, Conditions::NONE)], alphabet }
+    }
+}
+
 /// One way for a pattern to occur. Most have one; `both-strands` and PROSITE's `[G>]` make more.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Variant {
-    /// Matches at least one string, and never the empty one.
+    /// Matches at least one string, and never the empty one. If the pattern is to be normalized, it is one string as
+    /// written, whose case is `PatternSet::case`.
     pub(crate) expr: Expr,
     pub(crate) strand: Strand,
     pub(crate) conditions: Conditions,

@@ -1,11 +1,14 @@
+//! The patterns that have been read, stored compactly.
+
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::attributes::{Attributes, Content};
-use super::document::Document;
-use super::error::{Mistake, SourceError};
-use super::options::{SourceKind, SourceOptions};
-use super::pattern::Body;
-use super::source::{fasta, list, prosite_dat, rules, table};
+use super::error::{SourceError, TextError};
+use super::limits::too_many_patterns;
+use super::pattern::{Body, Case, CharRanges};
 use crate::base::limits::MAX_PATTERNS;
 
 /// Patterns from any number of sources, numbered from 0 in the order they were added.
@@ -26,6 +29,8 @@ pub struct PatternSet {
     entries: Vec<Entry>,
     rules: Vec<Rule>,
     contents: Vec<Content>,
+    /// The distinct classes of characters in `contents`.
+    classes: FxHashSet<CharRanges>,
     /// The name of every source, for messages.
     names: Vec<PathBuf>,
     pub(super) files: Vec<PathBuf>,
@@ -49,13 +54,13 @@ pub(super) struct Rule {
     pub(super) label: Option<Box<[u8]>>,
     pub(super) replacement: Option<Box<[u8]>>,
     pub(super) weight: i64,
-    pub(super) attributes: Attributes,
+    pub(super) attributes: Arc<Attributes>,
     source: usize,
 }
 
 impl Rule {
-    pub(super) fn new(label: Option<&[u8]>, attributes: Attributes) -> Self {
-        Self { label: label.map(Box::from), replacement: None, weight: 1, attributes, source: 0 }
+    pub(super) fn new(label: Option<&[u8]>, attributes: &Arc<Attributes>) -> Self {
+        Self { label: label.map(Box::from), replacement: None, weight: 1, attributes: attributes.clone(), source: 0 }
     }
 }
 
@@ -63,54 +68,6 @@ impl PatternSet {
     /// A set with no patterns.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Adds the patterns in a file. If that fails, the set stays as it was.
-    pub fn add_file(&mut self, path: impl AsRef<Path>, options: &SourceOptions) -> Result<(), SourceError> {
-        let path = path.as_ref();
-        let content = std::fs::read(path);
-        let content = content.map_err(|error| {
-            SourceError(format!("{}: cannot read it: {error}; check that it names a file", path.display()))
-        })?;
-        self.all_or_nothing(|set| {
-            set.files.push(path.to_path_buf());
-            set.add_source(path, &content, options)
-        })
-    }
-
-    /// Adds the patterns of a source in memory, as if it were the file `name`, which a spec's `list` paths start from.
-    pub fn add_source(
-        &mut self,
-        name: impl AsRef<Path>,
-        content: &[u8],
-        options: &SourceOptions,
-    ) -> Result<(), SourceError> {
-        let document = Document::decode(name.as_ref(), content, options.encoding.as_deref())?;
-        let read = match options.kind.unwrap_or(SourceKind::of(name.as_ref())) {
-            SourceKind::Spec => return self.all_or_nothing(|set| rules::read(set, &document, options)),
-            SourceKind::List => list::read,
-            SourceKind::Table => table::read,
-            SourceKind::Fasta => fasta::read,
-            SourceKind::PrositeDat => prosite_dat::read,
-        };
-        self.all_or_nothing(|set| read(set, &document, options).map_err(|mistake| document.error(mistake)))
-    }
-
-    /// Adds one pattern with a label, in the options' syntax. Its bytes are taken as they are.
-    pub fn add_pattern(
-        &mut self,
-        label: impl AsRef<[u8]>,
-        pattern: impl AsRef<[u8]>,
-        options: &SourceOptions,
-    ) -> Result<(), SourceError> {
-        let (name, text) = (Path::new("pattern"), pattern.as_ref());
-        self.all_or_nothing(|set| {
-            set.begin_rule(name, Rule::new(Some(label.as_ref()), options.attributes));
-            let line = set.len() as u32 + 1;
-            let added = super::syntax::read(text, options.syntax, options.attributes)
-                .and_then(|content| set.push(text, line, content));
-            added.map_err(|mistake| Document { name: name.to_path_buf(), text: text.to_vec() }.error(mistake))
-        })
     }
 
     /// How many patterns there are.
@@ -133,7 +90,10 @@ impl PatternSet {
         &self.files
     }
 
-    fn all_or_nothing(&mut self, add: impl FnOnce(&mut Self) -> Result<(), SourceError>) -> Result<(), SourceError> {
+    pub(super) fn all_or_nothing(
+        &mut self,
+        add: impl FnOnce(&mut Self) -> Result<(), SourceError>,
+    ) -> Result<(), SourceError> {
         let (texts, entries, rules, contents) =
             (self.texts.len(), self.entries.len(), self.rules.len(), self.contents.len());
         let (files, warnings) = (self.files.len(), self.warnings.len());
@@ -148,26 +108,36 @@ impl PatternSet {
     }
 
     /// The patterns pushed from now on belong to this rule, and stand in the source `name`.
-    pub(super) fn begin_rule(&mut self, name: &Path, rule: Rule) {
+    pub(super) fn begin_rule(&mut self, name: &Path, mut rule: Rule) {
+        if let Some(last) = self.rules.last().filter(|last| last.attributes == rule.attributes) {
+            rule.attributes = last.attributes.clone();
+        }
+        self.rules.push(rule);
+        self.move_rule_to(name);
+    }
+
+    /// The patterns of the rule at hand stand in the source `name`.
+    pub(super) fn move_rule_to(&mut self, name: &Path) {
         if self.names.last().is_none_or(|last| last.as_os_str() != name.as_os_str()) {
             self.names.push(name.to_path_buf());
         }
-        self.rules.push(Rule { source: self.names.len() - 1, ..rule });
-    }
-
-    pub(super) fn check_room(&self, more: usize) -> Result<(), Mistake> {
-        match self.len() + more {
-            ..=MAX_PATTERNS => Ok(()),
-            _ => Err(Mistake::new(
-                0,
-                format!("an image holds at most {MAX_PATTERNS} patterns"),
-                "compile them into several images",
-            )),
+        if let Some(rule) = self.rules.last_mut() {
+            rule.source = self.names.len() - 1;
         }
     }
 
-    pub(super) fn push(&mut self, text: &[u8], line: u32, content: Content) -> Result<(), Mistake> {
-        self.check_room(1)?;
+    /// How many more patterns fit.
+    pub(super) fn room(&self) -> usize {
+        MAX_PATTERNS - self.len()
+    }
+
+    pub(super) fn push(&mut self, text: &[u8], line: u32, mut content: Content) -> Result<(), TextError> {
+        if self.room() == 0 {
+            return Err(too_many_patterns());
+        }
+        if let Content::Variants(variants) = &mut content {
+            variants.iter_mut().for_each(|variant| variant.expr.share_classes(&mut self.classes));
+        }
         let number = if matches!(content, Content::AsWritten) { u32::MAX } else { self.contents.len() as u32 };
         self.contents.extend((number != u32::MAX).then_some(content));
         self.texts.extend_from_slice(text);
@@ -185,13 +155,23 @@ impl PatternSet {
     }
 
     pub(crate) fn body(&self, pattern: usize) -> Body<'_> {
-        let bytes = match self.contents.get(self.entries[pattern].content as usize) {
+        let attributes = self.attributes(pattern);
+        let (bytes, case) = match self.contents.get(self.entries[pattern].content as usize) {
             Some(Content::Variants(variants)) => return Body::Variants(variants),
-            Some(Content::Literal(bytes)) => bytes,
-            _ => self.text(pattern),
+            Some(Content::Literal(bytes, case)) => (&bytes[..], *case),
+            _ => (self.text(pattern), attributes.case()),
         };
-        let attributes = self.rule(pattern).attributes;
-        Body::Literal { bytes, case: attributes.case(), conditions: attributes.conditions() }
+        Body::Literal { bytes, case, conditions: attributes.conditions() }
+    }
+
+    /// How the strings of a pattern that is to be normalized treat case.
+    pub(crate) fn case(&self, pattern: usize) -> Case {
+        if let Body::Literal { case, .. } = self.body(pattern) { case } else { self.attributes(pattern).case() }
+    }
+
+    /// Neighbouring patterns with equal attributes share them, so `std::ptr::eq` tells cheaply where they change.
+    pub(crate) fn attributes(&self, pattern: usize) -> &Attributes {
+        &self.rule(pattern).attributes
     }
 
     /// As written: a line, a cell, or a rule's right side up to its attributes.

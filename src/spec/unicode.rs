@@ -1,8 +1,11 @@
 //! Unicode's classes and case folding, from regex-syntax.
 
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+use std::sync::OnceLock;
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use super::pattern::{Case, CharRanges, Expr, Reading};
+use crate::base::utf8;
 
 pub(super) fn class_of(first: char, last: char) -> ClassUnicode {
     ClassUnicode::new([ClassUnicodeRange::new(first, last)])
@@ -10,16 +13,24 @@ pub(super) fn class_of(first: char, last: char) -> ClassUnicode {
 
 /// The class of an escape such as `\w` or `\p{Greek}`.
 pub(super) fn named_class(escape: &str) -> Option<ClassUnicode> {
-    match regex_syntax::parse(escape).ok()?.into_kind() {
+    regex_syntax::parse(escape).ok().map(class_in)
+}
+
+/// The class that regex-syntax made of a class, which it gives as a literal if it has one member.
+pub(super) fn class_in(translated: Hir) -> ClassUnicode {
+    let class = match translated.into_kind() {
         HirKind::Class(Class::Unicode(class)) => Some(class),
-        HirKind::Literal(only) => str::from_utf8(&only.0).ok()?.chars().next().map(|only| class_of(only, only)),
+        HirKind::Class(Class::Bytes(ascii)) => ascii.to_unicode_class(),
+        HirKind::Literal(only) => utf8::first_char(&only.0).map(|only| class_of(only, only)),
         _ => None,
-    }
+    };
+    class.unwrap_or_else(ClassUnicode::empty)
 }
 
 /// `\w` of UTS #18.
 pub(crate) fn word_characters() -> CharRanges {
-    named_class(r"\w").map(|class| ranges_of(&class)).unwrap_or_default()
+    static WORD: NamedClass = NamedClass::new(r"\w");
+    WORD.ranges().clone()
 }
 
 /// The characters that are equal to this one under simple folding, in order.
@@ -43,6 +54,13 @@ pub(super) fn fold_class(class: &mut ClassUnicode, case: Case) {
     }
 }
 
+/// The characters outside a class. `ClassUnicode::negate` is wrong where two ranges meet at the surrogates' gap.
+pub(super) fn negated(class: &ClassUnicode) -> ClassUnicode {
+    let mut outside = class_of('\0', char::MAX);
+    outside.difference(class);
+    outside
+}
+
 pub(super) fn class_expr(class: &ClassUnicode) -> Expr {
     match class.to_byte_class() {
         Some(ascii) => Expr::Bytes(ascii.iter().flat_map(|range| range.start()..=range.end()).collect()),
@@ -50,7 +68,7 @@ pub(super) fn class_expr(class: &ClassUnicode) -> Expr {
     }
 }
 
-fn ranges_of(class: &ClassUnicode) -> CharRanges {
+pub(super) fn ranges_of(class: &ClassUnicode) -> CharRanges {
     class.iter().map(|range| (range.start(), range.end())).collect()
 }
 
@@ -75,3 +93,33 @@ pub(crate) fn literal_expr(bytes: &[u8], case: Case) -> Expr {
     }
     Expr::sequence(parts.into_iter().chain([Expr::Text(run.into(), reading)]))
 }
+
+/// A class in the syntax of regexes, which is looked up when it is first needed.
+#[derive(Debug)]
+pub(crate) struct NamedClass {
+    written: &'static str,
+    ranges: OnceLock<CharRanges>,
+}
+
+impl NamedClass {
+    pub(crate) const fn new(written: &'static str) -> Self {
+        Self { written, ranges: OnceLock::new() }
+    }
+
+    pub(crate) fn ranges(&self) -> &CharRanges {
+        self.ranges.get_or_init(|| ranges_of(&named_class(self.written).expect("the class is well formed")))
+    }
+
+    pub(crate) fn members(&self) -> impl Iterator<Item = char> {
+        self.ranges().iter().flat_map(|&(first, last)| first..=last)
+    }
+
+    pub(crate) fn contains(&self, character: char) -> bool {
+        let ranges = self.ranges();
+        ranges.get(ranges.partition_point(|range| range.1 < character)).is_some_and(|range| range.0 <= character)
+    }
+}
+
+/// The scripts that are written without spaces between words, with the letters that both kinds of kana share.
+pub(crate) static UNSPACED: NamedClass =
+    NamedClass::new(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}〆ーｰ\u{FF9E}\u{FF9F}]");

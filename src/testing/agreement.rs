@@ -1,139 +1,123 @@
 //! Holds a matcher to the oracle through every way of asking it.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::ops::ControlFlow;
 
-use super::configurations::{REPORTS, compilers, loaders};
-use super::generate::Choices;
-use super::oracle::{self, Found};
-use crate::base::utf8;
-use crate::{Compiler, Image, Match, MatchKind, Matcher, PatternSet, Report, SourceOptions};
+use super::oracle::Found;
+use super::rewriting;
+use crate::{Batch, Match, MatchKind, Matcher, PatternSet, Report, SourceOptions};
 
-pub(super) fn spec(text: &str) -> PatternSet {
+pub(crate) fn spec(text: &str) -> PatternSet {
     let mut set = PatternSet::new();
     set.add_source("test.pat", text.as_bytes(), &SourceOptions::new()).unwrap_or_else(|error| panic!("{error}"));
     set
 }
 
-pub(super) fn plain(found: Match) -> Found {
+pub(crate) fn plain(found: Match) -> Found {
     (found.start(), found.end(), found.pattern(), found.strand())
 }
 
-pub(super) fn kinds(report: Report) -> &'static [MatchKind] {
+pub(crate) fn kinds(report: Report) -> &'static [MatchKind] {
     &[MatchKind::Ends, MatchKind::All, MatchKind::Longest, MatchKind::First]
         [..if report == Report::Ends { 1 } else { 4 }]
 }
 
-/// `None` for the refusals that a sound set may get.
-pub(super) fn compile(compiler: &Compiler, set: &PatternSet) -> Option<Image> {
-    let expected = |message: String| {
-        ["--max-memory", "--report ends", "--failure simulation"].iter().any(|option| message.contains(option))
-    };
-    compiler.compile(set).inspect_err(|error| assert!(expected(error.to_string()), "{error}")).ok()
-}
-
-pub(super) fn streamed<'t>(
+pub(crate) fn streamed<'t>(
     matcher: &Matcher,
     kind: MatchKind,
     text: &[u8],
-    pieces: impl Iterator<Item = &'t [u8]>,
+    mut chunks: impl Iterator<Item = &'t [u8]>,
 ) -> Vec<Found> {
-    let (mut stream, mut found) = (matcher.stream(kind).unwrap(), Vec::new());
+    let mut found = Vec::new();
     let mut visit = |one: Match, bytes: &[u8]| {
         assert_eq!(bytes, &text[one.range()]);
         found.push(plain(one));
     };
-    pieces.for_each(|piece| stream.feed(piece, &mut visit));
-    stream.finish(visit);
+    let mut borrowed = matcher.stream(kind).unwrap();
+    borrowed.feed(chunks.next().unwrap_or_default(), &mut visit);
+    let mut owned = borrowed.into_owned();
+    chunks.for_each(|chunk| owned.feed(chunk, &mut visit));
+    owned.finish(visit);
     found
 }
 
-/// `piece` is how many bytes a stream gets at a time.
-pub(super) fn check(matcher: &Matcher, text: &[u8], kind: MatchKind, expected: &[Found], piece: usize, about: &str) {
-    let about = format!("{about}, {kind:?}, pieces of {piece}, in \"{}\"", text[..text.len().min(3000)].escape_ascii());
-    assert_eq!(matcher.matches(text, kind).unwrap().map(plain).collect::<Vec<_>>(), expected, "matches: {about}");
-    assert_eq!(streamed(matcher, kind, text, text.chunks(piece)), expected, "stream: {about}");
-    assert_eq!(matcher.count(text, kind), Ok(expected.len() as u64), "count: {about}");
-    assert_eq!(matcher.is_match(text), !expected.is_empty(), "is_match: {about}");
+/// `chunk` is how many bytes a stream gets at a time.
+pub(crate) fn check(matcher: &Matcher, text: &[u8], kind: MatchKind, expected: &[Found], chunk: usize, about: &str) {
+    let shown = text[..text.len().min(3000)].escape_ascii();
+    let about = format_args!("{about}, {kind:?}, chunks of {chunk}, in \"{shown}\"");
+    check_text(matcher, text, kind, expected, &about);
+    assert_eq!(streamed(matcher, kind, text, text.chunks(chunk)), expected, "stream: {about}");
+    check_counter(matcher, text, kind, expected, chunk, &about);
+    check_batches(matcher, text, kind, expected, &about);
+    rewriting::check(matcher, text, kind, expected, chunk, &about);
+}
 
-    let (mut counter, mut counts) = (matcher.counter(kind).unwrap(), BTreeMap::new());
-    text.chunks(piece).for_each(|piece| counter.feed(piece));
+fn listed(matcher: &Matcher, text: &[u8], kind: MatchKind) -> Vec<Found> {
+    matcher.matches(text, kind).unwrap().map(plain).collect()
+}
+
+fn check_text(matcher: &Matcher, text: &[u8], kind: MatchKind, expected: &[Found], about: &dyn Display) {
+    assert_eq!(listed(matcher, text, kind), expected, "matches: {about}");
+    assert_eq!(matcher.count(text, kind), Ok(expected.len() as u64), "count: {about}");
+    let first = matcher.try_for_each(text, kind, |found| ControlFlow::Break(plain(found))).unwrap();
+    assert_eq!(first.break_value().as_ref(), expected.first(), "try_for_each: {about}");
+    if kind == matcher.or_ends(MatchKind::Longest) {
+        assert_eq!(matcher.is_match(text), !expected.is_empty(), "is_match: {about}");
+        assert_eq!(matcher.find(text).map(plain).as_ref(), expected.first(), "find: {about}");
+        assert_eq!(Vec::from_iter(matcher.find_iter(text).map(plain)), expected, "find_iter: {about}");
+    }
+    if kind == matcher.or_ends(MatchKind::All) {
+        assert_eq!(Vec::from_iter(matcher.find_overlapping_iter(text).map(plain)), expected, "overlapping: {about}");
+    }
+}
+
+fn check_counter(
+    matcher: &Matcher,
+    text: &[u8],
+    kind: MatchKind,
+    expected: &[Found],
+    chunk: usize,
+    about: &dyn Display,
+) {
+    let mut counter = matcher.counter(kind).unwrap();
+    text.chunks(chunk).for_each(|chunk| counter.feed(chunk));
+    let mut counter = counter.into_owned();
     counter.end_text();
     counter.add(text);
+    let mut counts = BTreeMap::new();
     expected.iter().for_each(|found| *counts.entry(found.2).or_default() += 2);
     assert_eq!(counter.finish().iter().collect::<BTreeMap<_, u64>>(), counts, "counter: {about}");
-
-    let (replacer, wanted) = match (kind, matcher.replacer()) {
-        (MatchKind::All, Ok(replacer)) => (replacer.mask('█'), masked(text, expected)),
-        (MatchKind::Longest, Ok(replacer)) => (replacer.with("<{label}>"), replaced(matcher, text, expected)),
-        (MatchKind::First, Ok(replacer)) => (replacer.first().with("<{label}>"), replaced(matcher, text, expected)),
-        _ => return,
-    };
-    let mut copy = Vec::new();
-    replacer.copy(Trickle(text, piece), &mut copy).unwrap();
-    assert!(copy == wanted && replacer.replace(text).unwrap() == wanted, "replace: {about}");
 }
 
-struct Trickle<'a>(&'a [u8], usize);
+/// The text twice, end to start, is held to the oracle. Its parts and lines are held to searches of each alone.
+fn check_batches(matcher: &Matcher, text: &[u8], kind: MatchKind, expected: &[Found], about: &dyn Display) {
+    let doubled = text.repeat(2);
+    let twice = Batch::from_offsets(&doubled, &[0, text.len(), text.len(), doubled.len()]).unwrap();
+    check_batch(matcher, &twice, kind, &[expected.to_vec(), Vec::new(), expected.to_vec()], about);
 
-impl std::io::Read for Trickle<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let most = buffer.len().min(self.1);
-        self.0.read(&mut buffer[..most])
+    // The parts cut through matches and characters. Most touch, and every fifth is left out.
+    let lengths = [5, 1, 13, 0, 2, 37, 3, 101].into_iter().cycle();
+    let parts = lengths.scan(0, |end, length| {
+        let start = std::mem::replace(end, text.len().min(*end + length));
+        (start < text.len()).then_some(start..*end)
+    });
+    let parts = parts.enumerate().filter_map(|(number, part)| (number % 5 != 4).then_some(part));
+    for batch in [Batch::from_ranges(text, parts).unwrap(), Batch::lines(text)] {
+        let expected: Vec<_> = batch.iter().map(|text| listed(matcher, text, kind)).collect();
+        check_batch(matcher, &batch, kind, &expected, about);
     }
 }
 
-fn masked(text: &[u8], found: &[Found]) -> Vec<u8> {
-    let mut covered = vec![false; text.len()];
-    found.iter().for_each(|found| covered[found.0 as usize..found.1 as usize].fill(true));
-    let starts: Vec<usize> = (0..text.len()).filter(|&at| utf8::starts_char(text, at)).chain([text.len()]).collect();
-    starts
-        .windows(2)
-        .flat_map(
-            |ends| if covered[ends[0]..ends[1]].contains(&true) { "█".as_bytes() } else { &text[ends[0]..ends[1]] },
-        )
-        .copied()
-        .collect()
-}
-
-fn replaced(matcher: &Matcher, text: &[u8], found: &[Found]) -> Vec<u8> {
-    let (mut copy, mut done) = (Vec::new(), 0);
-    for &(start, end, pattern, _) in found {
-        copy.extend_from_slice(&text[done..start as usize]);
-        copy.extend(
-            matcher.replacement(pattern).map_or([b"<", matcher.label_bytes(pattern), b">"].concat(), Vec::from),
-        );
-        done = end as usize;
-    }
-    [&copy, &text[done..]].concat()
-}
-
-/// Makes a spec, a text and some options of these bytes, and holds the result to the oracle.
-pub fn check_generated_case(choices: &[u8]) {
-    let mut choices = Choices(choices);
-    let mut compilers = compilers();
-    let first = choices.below(compilers.len());
-    compilers.rotate_left(first);
-    let (report, loader, piece) =
-        (REPORTS[choices.below(3)], &loaders()[choices.below(3)], [1, 2, 7, 500][choices.below(4)]);
-    let (source, text) = choices.case();
-    let set = spec(&source);
-    let occurrences = oracle::occurrences(&set, &text);
-    for (name, compiler) in compilers.into_iter().step_by(7) {
-        let Some(image) = compile(&compiler.report(report).max_memory(1 << 20), &set) else { continue };
-        let matcher =
-            loader.load_bytes(image.as_bytes()).unwrap_or_else(|error| panic!("{error}: {name}, {report:?}\n{source}"));
-        for &kind in kinds(report) {
-            let about = format!("{name}, {report:?}, {loader:?}\n{source}");
-            check(&matcher, &text, kind, &oracle::matches(&set, &occurrences, report, kind), piece, &about);
-        }
-    }
-}
-
-#[test]
-fn generated_cases_agree_with_the_oracle() {
-    for seed in 0..1500 {
-        let mut choices = [0; 2048];
-        fastrand::Rng::with_seed(seed).fill(&mut choices);
-        check_generated_case(&choices);
+fn check_batch(matcher: &Matcher, batch: &Batch, kind: MatchKind, expected: &[Vec<Found>], about: &dyn Display) {
+    let mut found = Vec::new();
+    matcher.for_each_batch(batch, kind, |index, one| found.push((index, plain(one)))).unwrap();
+    let indexed = expected.iter().enumerate().flat_map(|(index, all)| all.iter().map(move |&one| (index, one)));
+    assert_eq!(found, Vec::from_iter(indexed), "for_each_batch, {batch:?}: {about}");
+    let counts = expected.iter().map(|all| all.len() as u64);
+    assert_eq!(matcher.count_batch(batch, kind), Ok(counts.clone().collect()), "count_batch, {batch:?}: {about}");
+    if kind == matcher.or_ends(MatchKind::Longest) {
+        let matching = Vec::from_iter(counts.map(|count| count > 0));
+        assert_eq!(matcher.is_match_batch(batch), matching, "is_match_batch, {batch:?}: {about}");
     }
 }

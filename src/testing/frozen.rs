@@ -4,8 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::agreement::kinds;
+use crate::compile::seal::seal;
 use crate::image::{Allowance, envelope};
-use crate::{Compiler, Loader, Matcher, PatternSet, SourceOptions};
+use crate::{Compiler, LoadErrorKind, Loader, Matcher, PatternSet, SourceOptions};
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let mut files: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -14,14 +15,37 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     files
 }
 
+const FORMAT_1: &str = "tests/frozen";
+/// An image here is named `SPEC.HOW.fsk`, and finds in `text.txt` what `SPEC.REPORT.matches` lists.
+const FORMAT_2: &str = "tests/frozen/format-2";
+
+fn images_in(folder: &str) -> impl Iterator<Item = (PathBuf, Vec<u8>)> + use<> {
+    files(folder, "fsk").into_iter().map(|path| (path.clone(), fs::read(path).unwrap()))
+}
+
+fn is_mapped(path: &Path) -> bool {
+    path.to_string_lossy().ends_with(".mapped.fsk")
+}
+
+/// Those of every format that are not mapped.
 pub(super) fn images() -> impl Iterator<Item = (PathBuf, Vec<u8>)> {
-    files("tests/frozen", "fsk").into_iter().map(|path| (path.clone(), fs::read(path).unwrap()))
+    images_in(FORMAT_1).chain(images_in(FORMAT_2)).filter(|(path, _)| !is_mapped(path))
+}
+
+fn payload(image: &[u8]) -> Vec<u8> {
+    envelope::unpack(image, &mut Allowance::new(u64::MAX)).unwrap().to_vec()
+}
+
+/// How a section of format 2 begins.
+fn tagged(tag: &str) -> Vec<u8> {
+    [&(tag.len() as u64).to_le_bytes(), tag.as_bytes()].concat()
 }
 
 pub(super) fn listing(matcher: &Matcher, text: &[u8]) -> String {
     let row = |kind, found: crate::Match| {
+        let mismatches = if matcher.has_mismatches() { format!(" {}", found.mismatches()) } else { String::new() };
         format!(
-            "{kind:?} {:?} {} {:?} {}\n",
+            "{kind:?} {:?} {} {:?}{mismatches} {}\n",
             found.range(),
             found.pattern(),
             found.strand(),
@@ -38,8 +62,8 @@ pub(super) fn listing(matcher: &Matcher, text: &[u8]) -> String {
 #[test]
 fn images_of_format_1_give_the_matches_they_always_gave() {
     let text = fs::read("tests/frozen/text.txt").unwrap();
-    assert_eq!(images().count(), 21);
-    for (path, image) in images() {
+    assert_eq!(images_in(FORMAT_1).count(), 21);
+    for (path, image) in images_in(FORMAT_1) {
         let report = path.file_stem().and_then(|stem| stem.to_str()?.rsplit('-').next()).unwrap();
         let expected = fs::read_to_string(format!("tests/frozen/{report}.matches")).unwrap();
         for portable in [false, true] {
@@ -54,8 +78,47 @@ fn images_of_format_1_give_the_matches_they_always_gave() {
 }
 
 #[test]
+fn images_of_format_2_give_the_matches_they_always_gave() {
+    let text = fs::read(format!("{FORMAT_2}/text.txt")).unwrap();
+    assert_eq!(images_in(FORMAT_2).count(), 21);
+    for (path, image) in images_in(FORMAT_2) {
+        let spec = path.file_prefix().unwrap().display();
+        for portable in [false, true] {
+            let matcher = Loader::new().portable(portable).load_bytes(&image).unwrap();
+            let expected = format!("{FORMAT_2}/{spec}.{:?}.matches", matcher.report()).to_lowercase();
+            assert_eq!(listing(&matcher, &text), fs::read_to_string(expected).unwrap(), "{}", path.display());
+        }
+    }
+}
+
+#[test]
+fn every_section_of_format_2_is_in_a_frozen_image() {
+    let payloads: Vec<Vec<u8>> = images_in(FORMAT_2).map(|(_, image)| payload(&image)).collect();
+    let tags = "patterns mismatches names words conditions boundaries unfinished automaton literals motifs checked \
+                approximate normalization utf16 note";
+    for tag in tags.split(' ') {
+        assert!(payloads.iter().any(|payload| memchr::memmem::find(payload, &tagged(tag)).is_some()), "{tag}");
+    }
+}
+
+#[test]
+fn an_unknown_section_is_skipped_if_optional_and_refused_by_name_if_needed() {
+    let text = fs::read(format!("{FORMAT_2}/text.txt")).unwrap();
+    let known = payload(&fs::read(format!("{FORMAT_2}/rules.auto.fsk")).unwrap());
+    let expected = fs::read_to_string(format!("{FORMAT_2}/rules.patterns.matches")).unwrap();
+    let section = |needed: bool| [tagged("from-the-future"), vec![u8::from(needed)], tagged("its content")].concat();
+    let load = |parts: [&[u8]; 2]| Matcher::from_bytes(&seal(&parts.concat(), 2, 0).unwrap());
+
+    for parts in [[&section(false)[..], &known], [&known, &section(false)]] {
+        assert_eq!(listing(&load(parts).unwrap(), &text), expected);
+    }
+    let refusal = load([&known, &section(true)]).unwrap_err();
+    assert_eq!(refusal.kind(), LoadErrorKind::NewerFormat);
+    assert!(refusal.to_string().contains("from-the-future"), "{refusal}");
+}
+
+#[test]
 fn each_artifact_is_its_spec_compiled() {
-    let payload = |image: &[u8]| envelope::unpack(image, &mut Allowance::new(u64::MAX)).unwrap().to_vec();
     let specs = files("grammar", "pat");
     assert_eq!(specs.len(), files("artifacts", "fsk").len());
     for spec in specs {

@@ -1,14 +1,34 @@
 //! Specs and texts from a string of choices, which a seeded generator or a fuzzer supplies.
 
 /// Letters whose cases differ in length, a letter with three forms, a wide character, and two that are no word characters.
-const LETTERS: [&[&str]; 4] = [
+pub(crate) const LETTERS: [&[&str]; 4] = [
     &["a", "b"],
     &["a", "b", "c", "d"],
     &["k", "K", "\u{212A}", "s", "ſ", "-", " "],
     &["a", "é", "É", "σ", "ς", "語", " "],
 ];
 
-pub(super) struct Choices<'a>(pub(super) &'a [u8]);
+const ASSERTIONS: [&str; 12] =
+    ["^", "$", r"\A", r"\z", r"\b", r"\B", r"\<", r"\>", r"\b{start-half}", r"\b{end-half}", r"(?-u:\b)", r"(?-u:\B)"];
+
+const REGEX_CLASSES: [&str; 14] = [
+    ".",
+    r"\w",
+    r"\W",
+    r"\s",
+    r"\n",
+    r"\P{Ll}",
+    r"\p{sc!=Latin}",
+    "[[:^lower:]]",
+    r"[\w--[a-k]]",
+    "[a-s&&[^k]~~b]",
+    "(?-u:.)",
+    r"(?-u:[^\wa])",
+    r"(?-u:\xC3)",
+    r"(?-u:[k\x80-\xBF])",
+];
+
+pub(crate) struct Choices<'a>(pub(crate) &'a [u8]);
 
 impl Choices<'_> {
     /// Once the bytes run out, every choice is the simplest.
@@ -16,7 +36,7 @@ impl Choices<'_> {
         usize::from(self.0.split_off_first().copied().unwrap_or(0)) % bound
     }
 
-    fn pick<T: Copy>(&mut self, options: &[T]) -> T {
+    pub(super) fn pick<T: Copy>(&mut self, options: &[T]) -> T {
         options[self.below(options.len())]
     }
 
@@ -28,7 +48,9 @@ impl Choices<'_> {
         match self.below(if depth == 0 { 5 } else { 11 }) {
             0..3 => format!("\"{}\"", self.word(letters, 1, 4)),
             3 => format!("[{}{}]", self.pick(&["", "", "", "^"]), self.word(letters, 1, 2).replace('-', "\\-")),
-            4 => self.pick(&[".", "hex \"6? [0-2]\"", "\"\\xC3\"", "[a\\xA9]", "\"\\n\""]).to_owned(),
+            4 => self
+                .pick(&[".", "hex \"6? [0-2]\"", "hex \"( 61 | ~6? 62 )\"", "\"\\xC3\"", "[a\\xA9]", "\"\\n\""])
+                .to_owned(),
             5..7 => format!("({} {})", self.pattern(letters, depth - 1), self.pattern(letters, depth - 1)),
             7 => format!("({} | {})", self.pattern(letters, depth - 1), self.pattern(letters, depth - 1)),
             _ => {
@@ -39,6 +61,30 @@ impl Choices<'_> {
                 );
                 if self.below(2) == 0 { format!("({required} {repeated})") } else { format!("({repeated} {required})") }
             }
+        }
+    }
+
+    /// A regex that cannot match the empty string, and whose open repeats need `max-repeat`.
+    pub(crate) fn regex(&mut self, letters: &[&str], depth: usize) -> String {
+        let mut parts = vec![self.regex_atom(letters, depth)];
+        for _ in 0..self.below(4) {
+            let part = match self.below(6) {
+                0 => self.pick(&ASSERTIONS).to_owned(),
+                1 => self.pick(&[r"\b", "(?i)", "(?-i)", "(?s)", "(?-m)", r"(?:^|\s)", r"(?:\z|-)"]).to_owned(),
+                _ => self.regex_atom(letters, depth) + self.pick(&["", "", "?", "*", "+?", "{2}", "{1,3}", "{2,}"]),
+            };
+            parts.insert(self.below(parts.len() + 1), part);
+        }
+        parts.concat()
+    }
+
+    fn regex_atom(&mut self, letters: &[&str], depth: usize) -> String {
+        match self.below(if depth == 0 { 6 } else { 8 }) {
+            0..4 => self.pick(letters).to_owned(),
+            4 => format!("[{}{}]", self.pick(&["", "^"]), self.word(letters, 1, 2).replace('-', "\\-")),
+            5 => self.pick(&REGEX_CLASSES).to_owned(),
+            6 => format!("(?{}:{})", self.pick(&["", "i", "s", "R"]), self.regex(letters, depth - 1)),
+            _ => format!("({}|{})", self.regex(letters, depth - 1), self.regex(letters, depth - 1)),
         }
     }
 
@@ -64,6 +110,10 @@ impl Choices<'_> {
                         words[words.len() - 1],
                         if family == 0 { shared } else { self.pick(&attributes) }
                     )
+                }
+                3 if self.below(2) == 0 => {
+                    let others = self.pick(&attributes).replace(" :", ",");
+                    format!("/{}/ : max-repeat 3{others}", self.regex(letters, 1))
                 }
                 2 | 3 => self.pattern(letters, 2) + self.pick(&attributes),
                 4 => {

@@ -1,11 +1,12 @@
 //! Each vector kernel against its portable twin and its definition, at every length and alignment.
 
 use crate::base::ByteSet;
-use crate::image::sifting::{MAX_OFFSETS, MAX_STRIDE};
-use crate::runtime::kernel::grams::{self, Grams};
-use crate::runtime::kernel::live::{Live, Runs};
-use crate::runtime::kernel::squeeze;
-use crate::runtime::kernel::{Cpu, bits, nibbles};
+use crate::image::factor_costs::{MAX_OFFSETS, MAX_STRIDE};
+use crate::runtime::filter::grams::{self, Grams};
+use crate::runtime::filter::live::{Live, Runs};
+use crate::runtime::filter::nibbles;
+use crate::runtime::filter::squeeze;
+use crate::runtime::simd::{Cpu, bits};
 
 fn for_each_text(mut check: impl FnMut(&[u8], Cpu, &mut fastrand::Rng)) {
     let mut rng = fastrand::Rng::with_seed(11);

@@ -1,22 +1,39 @@
 //! The naive matcher, and the tests that hold every engine to it. They reach inside the crate to force engines that a
 //! small set of patterns would never get. The fuzz targets run the same checks.
 
-mod agreement;
-mod configurations;
-mod generate;
+pub(crate) mod agreement;
+mod approximate;
+#[cfg_attr(not(test), expect(dead_code, reason = "a fuzzer checks one case at a time, and bounds nothing"))]
+pub(crate) mod configurations;
+mod coverage;
+pub(crate) mod generate;
+mod generated;
 mod hostile;
 mod oracle;
+mod rewriting;
+mod spellings;
 
+#[cfg(test)]
+pub(crate) mod automata;
 #[cfg(test)]
 mod cases;
 #[cfg(test)]
 mod frozen;
 #[cfg(test)]
+mod gaps;
+#[cfg(test)]
 mod kernels;
 #[cfg(test)]
-mod passes;
+mod mapped;
 #[cfg(test)]
-mod sources;
+mod mismatches;
+#[cfg(test)]
+mod needles;
+#[cfg(test)]
+mod prefilters;
+#[cfg(test)]
+mod words;
 
-pub use agreement::check_generated_case;
-pub use hostile::{check_payload, check_source};
+pub use approximate::check_approximate_case;
+pub use generated::check_generated_case;
+pub use hostile::{check_payload, check_source, check_tables};

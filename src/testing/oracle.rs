@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use crate::base::Conditions;
-use crate::spec::pattern::{Body, CharRanges, Expr};
+use super::spellings::oracle as spellings;
+use crate::base::{Assertion, Conditions, Test};
+use crate::spec::pattern::{Body, Case, CharRanges, Expr};
 use crate::spec::{literal_expr, word_characters};
 use crate::{MatchKind, PatternSet, Report, Strand};
 
@@ -16,8 +17,37 @@ fn char_at(text: &[u8], at: usize) -> Option<char> {
     text[at..text.len().min(at + 4)].utf8_chunks().next()?.valid().chars().next()
 }
 
-fn is_in(ranges: &CharRanges, character: char) -> bool {
+pub(super) fn is_in(ranges: &CharRanges, character: char) -> bool {
     ranges.iter().any(|range| (range.0..=range.1).contains(&character))
+}
+
+fn char_before(text: &[u8], at: usize) -> Option<char> {
+    (1..=at.min(4)).find_map(|back| char_at(text, at - back).filter(|found| found.len_utf8() == back))
+}
+
+/// Whether this is a line break, or no byte at all.
+fn breaks(byte: Option<&u8>) -> bool {
+    matches!(byte, None | Some(b'\n' | b'\r'))
+}
+
+pub(super) fn passes(assertion: &Assertion, text: &[u8], at: usize) -> bool {
+    let (previous, next) = (char_before(text, at), char_at(text, at));
+    let [after, before] = [previous, next].map(|side| side.is_some_and(|found| is_in(&assertion.class, found)));
+    let is_ascii = || assertion.class.iter().all(|range| range.1.is_ascii());
+    let between_characters = (previous.is_some() || at == 0) && (next.is_some() || at == text.len());
+    let unmarked = text[..at].strip_suffix("\u{FEFF}".as_bytes()).unwrap_or(&text[..at]);
+    match assertion.test {
+        Test::TextStart => unmarked.is_empty(),
+        Test::TextEnd => at == text.len(),
+        Test::LineStart => breaks(unmarked.last()),
+        Test::LineEnd => breaks(text.get(at)),
+        Test::After => after,
+        Test::NotAfter => !after,
+        Test::Before => before,
+        Test::NotBefore => !before,
+        Test::Edge => after != before,
+        Test::NoEdge => after == before && (between_characters || is_ascii()),
+    }
 }
 
 fn ends(expr: &Expr, text: &[u8], starts: BTreeSet<usize>) -> BTreeSet<usize> {
@@ -30,6 +60,7 @@ fn ends(expr: &Expr, text: &[u8], starts: BTreeSet<usize>) -> BTreeSet<usize> {
         }),
         Expr::Bytes(set) => step(&|at| set.contains(*text.get(at)?).then_some(1)),
         Expr::Chars(ranges) => step(&|at| char_at(text, at).filter(|&found| is_in(ranges, found)).map(char::len_utf8)),
+        Expr::Assert(assertion) => step(&|at| passes(assertion, text, at).then_some(0)),
         Expr::Sequence(parts) => parts.iter().fold(starts, |starts, part| ends(part, text, starts)),
         Expr::Choice(alternatives) => {
             alternatives.iter().flat_map(|alternative| ends(alternative, text, starts.clone())).collect()
@@ -41,12 +72,10 @@ fn ends(expr: &Expr, text: &[u8], starts: BTreeSet<usize>) -> BTreeSet<usize> {
     }
 }
 
-fn holds(conditions: Conditions, text: &[u8], start: usize, end: usize) -> bool {
+pub(super) fn holds(conditions: Conditions, text: &[u8], start: usize, end: usize) -> bool {
     static WORD: LazyLock<CharRanges> = LazyLock::new(word_characters);
-    let before =
-        (1..=start.min(4)).find_map(|back| char_at(text, start - back).filter(|found| found.len_utf8() == back));
+    let before = char_before(text, start);
     let touches_word = || [before, char_at(text, end)].into_iter().flatten().any(|found| is_in(&WORD, found));
-    let breaks = |byte: Option<&u8>| matches!(byte, None | Some(b'\n' | b'\r'));
     !(conditions.has(Conditions::WORD) && touches_word()
         || conditions.has(Conditions::LINE_START) && !breaks(text[..start].last())
         || conditions.has(Conditions::LINE_END) && !breaks(text.get(end)))
@@ -55,19 +84,45 @@ fn holds(conditions: Conditions, text: &[u8], start: usize, end: usize) -> bool 
 pub(super) fn occurrences(set: &PatternSet, text: &[u8]) -> BTreeSet<Found> {
     let mut found = BTreeSet::new();
     for pattern in 0..set.len() {
-        let variants = match set.body(pattern) {
-            Body::Literal { bytes, case, conditions } => vec![(literal_expr(bytes, case), Strand::Forward, conditions)],
-            Body::Variants(variants) => {
-                variants.iter().map(|variant| (variant.expr.clone(), variant.strand, variant.conditions)).collect()
-            }
-        };
-        for (expr, strand, conditions) in variants {
-            for start in 0..text.len() {
-                let ends =
-                    ends(&expr, text, [start].into()).into_iter().filter(|&end| holds(conditions, text, start, end));
-                found.extend(ends.map(|end| (start as u64, end as u64, pattern, strand)));
+        let mut add = |start: usize, end: usize, strand| found.insert((start as u64, end as u64, pattern, strand));
+        for (start, end, strand) in occurrences_of(set, pattern, text) {
+            add(start, end, strand);
+        }
+        for first in (0..2).filter(|_| set.attributes(pattern).also_utf16) {
+            let (decoded, offsets) = spellings::decoded(text, first);
+            for (start, end, strand) in occurrences_of(set, pattern, &decoded) {
+                add(offsets[start], offsets[end], strand);
             }
         }
+    }
+    found
+}
+
+fn occurrences_of(set: &PatternSet, pattern: usize, text: &[u8]) -> Vec<(usize, usize, Strand)> {
+    let attributes = set.attributes(pattern);
+    let units = |text: &[u8]| spellings::units(text, attributes, set.case(pattern));
+    let text_units = attributes.normalizing().map(|_| units(text));
+    let mut found = Vec::new();
+    let variants = match set.body(pattern) {
+        Body::Literal { bytes, case, conditions } => {
+            let expr = literal_expr(bytes, if text_units.is_some() { Case::Sensitive } else { case });
+            vec![(expr, Strand::Forward, conditions)]
+        }
+        Body::Variants(variants) => {
+            variants.iter().map(|variant| (variant.expr.clone(), variant.strand, variant.conditions)).collect()
+        }
+    };
+    for (expr, strand, conditions) in variants {
+        let from = |start| ends(&expr, text, [start].into()).into_iter().map(move |end| (start, end));
+        let mut spans = match (&text_units, &expr) {
+            (Some(text_units), Expr::Text(string, _)) => spellings::spans(&units(string), text_units),
+            _ => (0..text.len()).flat_map(from).collect(),
+        };
+        spans.retain(|&(start, end)| {
+            holds(conditions, text, start, end)
+                && attributes.boundary.iter().all(|boundary| spellings::is_bounded(boundary, text, start, end))
+        });
+        found.extend(spans.into_iter().map(|(start, end)| (start, end, strand)));
     }
     found
 }

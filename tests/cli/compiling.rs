@@ -1,3 +1,5 @@
+//! `compile`, `inspect`, `solve` and the help.
+
 use serde_json::Value;
 
 use super::Desk;
@@ -91,6 +93,15 @@ fn drawings_keep_text_as_text() {
     assert!(desk.out("inspect x.fsk --dot", "").contains(r#"label="1\n\"]; &amp;lt; \\\\N""#));
     let desk = Desk::with_image("a.pat", "g = [AC] [BC] [AD]", "--report ends");
     assert!(desk.out("inspect x.fsk --dot --signatures", "").contains("(0,1,2)"));
+}
+
+#[test]
+fn a_stored_trie_is_drawn() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let words: Vec<String> = (0..400).map(|_| (0..10).map(|_| rng.lowercase()).collect()).collect();
+    let desk = Desk::with_image("a.txt", &words.join("\n"), "");
+    let drawing = desk.out("inspect x.fsk --dot", "");
+    assert!(words.iter().all(|word| drawing.contains(word)));
 }
 
 #[test]

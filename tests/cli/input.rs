@@ -1,3 +1,5 @@
+//! How texts are read.
+
 use std::io::{BufRead, BufReader, Write};
 
 use super::{Desk, gzip, utf16};
@@ -20,6 +22,7 @@ fn packed_and_encoded_texts_give_the_same_rows() {
     for (bytes, options) in forms {
         assert_eq!(desk.out(&format!("scan x.fsk {options}"), bytes), "-\t3\t8\tcafé\tcafé\n");
     }
+    assert_eq!(desk.out("scan x.fsk --encoding latin1", "\u{FEFF}café"), "-\t3\t8\tcafé\tcafé\n");
     desk.write("old.txt", latin);
     assert_eq!(desk.run("scan x.fsk old.txt old.txt", "").err.matches("--encoding").count(), 1);
     assert!(desk.run("scan x.fsk", &utf16(text)[2..]).err.contains("--encoding utf-16le"));

@@ -1,9 +1,14 @@
 //! The programs, run as a user would.
 
 mod compiling;
+#[cfg(unix)]
+mod guide;
 mod input;
+mod mapped;
 mod output;
 mod replacing;
+mod saving;
+mod selecting;
 
 use std::io::Write;
 use std::path::PathBuf;

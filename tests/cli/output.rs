@@ -1,3 +1,5 @@
+//! What is printed.
+
 use super::Desk;
 
 #[test]
@@ -58,6 +60,17 @@ fn lines_as_grep_prints_them() {
         assert_eq!(desk.out(&format!("scan x.fsk --lines {options}"), "-abc-"), expected);
     }
     assert_eq!(desk.run("scan x.fsk --lines -v", "ab").status, 1);
+}
+
+#[test]
+fn mismatches_are_a_last_column_a_field_or_the_score() {
+    let desk = Desk::with_image("barcodes.txt", "AAAACCCC\nAAAACCCG\n", "--syntax dna --mismatches 1");
+    let read = ">r\nAAAACCCG\n";
+    assert_eq!(desk.out("scan x.fsk --input fasta --match longest", read), "r\t0\t8\tAAAACCCG\tAAAACCCG\t0\n");
+    assert_eq!(desk.out("scan x.fsk --input fasta --match first --format bed", read), "r\t0\t8\tAAAACCCC\t1\t+\n");
+    assert!(desk.out("scan x.fsk --input text --match first --format jsonl", read).ends_with(",\"mismatches\":1}\n"));
+    assert!(desk.out("inspect x.fsk", "").contains("engine 1: counters"));
+    assert_eq!(desk.out("scan -e ab --mismatches 0", "ab"), "-\t0\t2\tab\tab\t0\n");
 }
 
 #[test]

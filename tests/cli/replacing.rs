@@ -1,3 +1,5 @@
+//! `replace`.
+
 use std::io::Read;
 
 use super::{Desk, gzip, utf16};

@@ -5,9 +5,10 @@
 use std::error::Error;
 use std::io;
 
-static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/secrets.fsk"));
+/// A mapped image, aligned: its tables are used where they lie in the program.
+static IMAGE: &[u8] = fossick::include_image!(concat!(env!("OUT_DIR"), "/secrets.fsk"));
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let matcher = fossick::Matcher::from_bytes(IMAGE)?;
+    let matcher = fossick::Matcher::from_static(IMAGE)?;
     Ok(matcher.replacer()?.copy(io::stdin(), io::stdout())?)
 }

@@ -1,15 +1,21 @@
-use std::io::IsTerminal;
+//! `compile`: its arguments.
+
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 
-use super::sources::SourceArgs;
+use super::reading::ReadingArgs;
 use crate::base::Size;
 use crate::cli::image::{Compiled, spare_sources};
-use crate::cli::outcome::{Outcome, Stop, print, refuse, say, warn};
+use crate::cli::outcome::{CommandError, Outcome, print, refuse, say, warn};
 use crate::cli::progress;
+use crate::save::Replacement;
 use crate::{Compiler, Failure, Layout, Minimize, Report};
+
+const IMAGE: &str = "The image";
+const AUTOMATA: &str = "Automata";
 
 /// Compile sources of patterns into an image
 #[derive(Debug, Args)]
@@ -23,28 +29,31 @@ pub(super) struct Compile {
     #[arg(value_name = "SOURCE", required = true)]
     sources: Vec<PathBuf>,
     /// The image to write, all or nothing; - for standard output
-    #[arg(short, long, value_name = "IMAGE")]
+    #[arg(short, long, value_name = "IMAGE", help_heading = IMAGE)]
     output: PathBuf,
     /// What a match knows
-    #[arg(long, value_name = "WHAT", default_value = "patterns")]
+    #[arg(long, value_name = "WHAT", default_value = "patterns", help_heading = IMAGE)]
     report: ReportName,
     /// How far states are merged [default: fully, if the memory allows]
-    #[arg(long, value_name = "HOW")]
+    #[arg(long, value_name = "HOW", help_heading = AUTOMATA)]
     minimize: Option<MinimizeName>,
     /// How the patterns are stored
-    #[arg(long, default_value = "auto")]
+    #[arg(long, default_value = "auto", help_heading = AUTOMATA)]
     layout: LayoutName,
     /// How failure transitions are chosen; implies --layout failure
-    #[arg(long, value_name = "HOW")]
+    #[arg(long, value_name = "HOW", help_heading = AUTOMATA)]
     failure: Option<FailureName>,
     /// At most N failure transitions for one byte; implies --layout failure
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", help_heading = AUTOMATA)]
     max_hops: Option<usize>,
     /// The zstd level, up to 22; 0 stores the image unpacked, for the quickest load
-    #[arg(long, value_name = "N", default_value_t = 9)]
+    #[arg(long, value_name = "N", default_value_t = 9, help_heading = IMAGE)]
     level: u32,
+    /// Also store the tables ready for use: the image is larger, opens at once, and is shared by all processes
+    #[arg(long, help_heading = IMAGE)]
+    mapped: bool,
     #[command(flatten)]
-    reading: SourceArgs,
+    reading: ReadingArgs,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -101,7 +110,11 @@ impl Compile {
         if to_stdout {
             print(|out| out.write_all(image.as_bytes()))?;
         } else {
-            image.save(&self.output).map_err(|error| Stop::saving(&self.output, &error))?;
+            let save = |mut file: Replacement| file.write_all(image.as_bytes()).and_then(|()| file.commit());
+            let losses = Replacement::begin(&self.output).and_then(save);
+            for loss in losses.map_err(|error| CommandError::saving(&self.output, &error))? {
+                warn(format_args!("{}: {loss}", self.output.display()));
+            }
         }
         let counted = |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         say(format_args!(
@@ -116,7 +129,7 @@ impl Compile {
     }
 
     fn compiler(&self) -> Compiler {
-        let compiler = Compiler::new().level(self.level).max_memory(self.reading.max_memory);
+        let compiler = Compiler::new().level(self.level).mapped(self.mapped).max_memory(self.reading.max_memory);
         let compiler = compiler.report(match self.report {
             ReportName::Patterns => Report::Patterns,
             ReportName::Labels => Report::Labels,
@@ -144,13 +157,11 @@ impl Compile {
 }
 
 /// For a spec that is given in place of an image.
-pub(super) fn in_memory(spec: &Path, max_memory: u64) -> Result<Compiled, Stop> {
+pub(super) fn in_memory(spec: &Path, max_memory: u64) -> Result<Compiled, CommandError> {
     progress::start("compiling", false);
-    let patterns = SourceArgs::default().read(&[spec.to_path_buf()]).map_err(|stop| match stop {
-        Stop::Error(advice) if advice.contains("--encoding") => {
-            Stop::Error(format!("{advice}\n  for a spec, that option belongs to `fossick compile`"))
-        }
-        stop => stop,
+    let patterns = ReadingArgs::default().read(&[spec.to_path_buf()]).map_err(|error| {
+        let hint = if error.needs_encoding() { "\n  for a spec, that option belongs to `fossick compile`" } else { "" };
+        CommandError::Failed(format!("{error}{hint}"))
     })?;
     let image = Compiler::new().level(0).max_memory(max_memory).compile(&patterns)?;
     image.warnings().iter().for_each(|warning| warn(format_args!("{}: {warning}", spec.display())));

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::facts::{automaton_of, class_count};
-use super::inspect::shown;
+use super::trie;
+use crate::cli::escape::shown;
 use crate::compile::pass::outputs;
 use crate::compile::pass::rows::Rows;
 use crate::image::Allowance;
@@ -30,14 +31,8 @@ pub(super) fn draw(payload: &Payload, matcher: &Matcher, signatures: bool) -> Re
             let _ = writeln!(dot, "  e{number} [shape=note, label=\"engine {} is no automaton\"];", number + 1);
             continue;
         };
-        let stored = match &automaton.states {
-            States::Graph(stored) if stored.failures.len() <= MAX_STATES => stored,
-            _ => return Err(format!("--dot draws at most {MAX_STATES} states; compile fewer patterns")),
-        };
-        let graph = Graph::decode(stored, &automaton.keys, class_count(automaton), &mut Allowance::new(u64::MAX));
-        let drawing =
-            Drawing { graph: graph.map_err(|fault| fault.to_string())?, automaton, matcher, number, signatures };
-        let full_rows = stored.dense && !signatures;
+        let drawing = Drawing { graph: graph_of(automaton)?, automaton, matcher, number, signatures };
+        let full_rows = !signatures && matches!(&automaton.states, States::Graph(stored) if stored.dense);
         let direction = if forwards { "forwards" } else { "backwards" };
         let hint = if full_rows { "; what is not drawn leads to state 0" } else { "" };
         let _ =
@@ -47,6 +42,19 @@ pub(super) fn draw(payload: &Payload, matcher: &Matcher, signatures: bool) -> Re
     }
     dot.push_str("}\n");
     Ok(dot)
+}
+
+fn graph_of(automaton: &Automaton) -> Result<Graph, String> {
+    let classes = class_count(automaton);
+    match &automaton.states {
+        States::Graph(stored) if stored.failures.len() <= MAX_STATES => {
+            Graph::decode(stored, &automaton.keys, classes, &mut Allowance::new(u64::MAX))
+                .map_err(|error| error.to_string())
+        }
+        States::Trie(stored) if trie::states(stored) <= MAX_STATES => trie::graph(stored, &automaton.keys, classes)
+            .ok_or_else(|| "its trie cannot be drawn; compile it again".to_owned()),
+        _ => Err(format!("--dot draws at most {MAX_STATES} states; compile fewer patterns")),
+    }
 }
 
 struct Drawing<'a> {

@@ -2,8 +2,10 @@
 
 use serde::Serialize;
 
-use crate::image::envelope::FORMAT_VERSION;
-use crate::image::payload::{Automaton, Engine, Finder, Note, Payload, States, TrieStates};
+use crate::image::needles::Needles;
+use crate::image::payload::{ApproximateMethod, Automaton, Engine, Note, States, TrieStates, TriggerFinder};
+use crate::runtime::loader::Stored;
+use crate::runtime::matcher::Home;
 use crate::{Matcher, Report};
 
 #[derive(Debug, Serialize)]
@@ -15,6 +17,9 @@ pub(super) struct Facts {
     pub(super) size: AutomatonSize,
     pub(super) file_bytes: u64,
     pub(super) memory_bytes: u64,
+    /// Whether it holds ready tables, and whether this release and CPU use them.
+    pub(super) mapped: bool,
+    pub(super) in_place: bool,
     pub(super) engines: Vec<EngineFacts>,
 }
 
@@ -33,6 +38,7 @@ pub(super) struct EngineFacts {
     pub(super) patterns: u64,
     /// The first and last number of each run of patterns.
     pub(super) pattern_ranges: Vec<[u64; 2]>,
+    pub(super) needles: usize,
     #[serde(flatten)]
     pub(super) automaton: Option<AutomatonFacts>,
 }
@@ -44,7 +50,8 @@ pub(super) struct AutomatonFacts {
     pub(super) classes: usize,
     #[serde(flatten)]
     pub(super) size: AutomatonSize,
-    pub(super) sieve_windows: usize,
+    #[serde(rename = "sieve_windows")]
+    pub(super) factors: usize,
     pub(super) passes: Vec<PassFacts>,
     pub(super) states_by_depth: Vec<u32>,
 }
@@ -59,13 +66,14 @@ pub(super) struct PassFacts {
 }
 
 impl Facts {
-    /// `matcher` was loaded from `payload`, which is therefore sound.
-    pub(super) fn new(payload: &Payload, matcher: &Matcher, file_bytes: usize) -> Self {
+    /// `matcher` was loaded from the image, which is therefore sound.
+    pub(super) fn new(stored: &Stored, matcher: &Matcher) -> Self {
+        let Stored { payload, format: format_version, file_bytes, has_tables } = *stored;
         let engines: Vec<EngineFacts> =
             payload.engines.iter().zip(&payload.notes).map(|(engine, note)| EngineFacts::new(engine, note)).collect();
         let sizes = engines.iter().filter_map(|engine| Some(engine.automaton.as_ref()?.size));
         Self {
-            format_version: FORMAT_VERSION,
+            format_version,
             patterns: matcher.pattern_count(),
             report: match matcher.report() {
                 Report::Patterns => "patterns",
@@ -80,6 +88,8 @@ impl Facts {
             }),
             file_bytes: file_bytes as u64,
             memory_bytes: matcher.memory_bytes(),
+            mapped: has_tables,
+            in_place: matcher.home() != Home::Built,
             engines,
         }
     }
@@ -89,7 +99,15 @@ impl Facts {
 pub(super) fn automaton_of<'a>(engine: &'a Engine<'a>) -> Option<(&'a Automaton<'a>, bool)> {
     match engine {
         Engine::Automaton { automaton, forwards, .. } => Some((automaton, *forwards)),
-        Engine::Checked { finder: Finder::Pieces(automaton), .. } => Some((automaton, false)),
+        Engine::Checked { finder: TriggerFinder::Pieces(automaton), .. } => Some((automaton, false)),
+        _ => None,
+    }
+}
+
+fn needles_of<'a>(engine: &'a Engine<'a>) -> Option<&'a Needles<'a>> {
+    match engine {
+        Engine::Automaton { literals: Some(literals), .. } => Some(&literals.needles),
+        Engine::Checked { finder: TriggerFinder::Needles { needles, .. }, .. } => Some(needles),
         _ => None,
     }
 }
@@ -106,12 +124,18 @@ impl EngineFacts {
             kind: match engine {
                 Engine::Automaton { .. } => "automaton",
                 Engine::Motifs { .. } => "motifs",
-                Engine::Checked { finder: Finder::Pieces(_), .. } => "pieces",
-                Engine::Checked { finder: Finder::Probes(_), .. } => "probes",
+                Engine::Approximate { method, .. } => match **method {
+                    ApproximateMethod::Counters(..) => "counters",
+                    ApproximateMethod::Seeds(_) => "seeds",
+                },
+                Engine::Checked { finder: TriggerFinder::Pieces(_), .. } => "pieces",
+                Engine::Checked { finder: TriggerFinder::Probes(_), .. } => "probes",
+                Engine::Checked { finder: TriggerFinder::Needles { .. }, .. } => "needles",
             },
             reason: String::from_utf8_lossy(&note.reason).into_owned(),
             patterns: runs.clone().map(|run| run.1).sum(),
             pattern_ranges: runs.map(|(first, count)| [first, first + count - 1]).collect(),
+            needles: needles_of(engine).map_or(0, |needles| needles.passes.iter().map(|pass| pass.numbers.len()).sum()),
             automaton: automaton_of(engine).map(|(automaton, forwards)| AutomatonFacts::new(automaton, forwards, note)),
         }
     }
@@ -171,7 +195,7 @@ impl AutomatonFacts {
             layout,
             classes,
             size,
-            sieve_windows: automaton.windows.iter().map(|windows| windows.before.len()).sum(),
+            factors: automaton.factors.iter().map(|group| group.before.len()).sum(),
             passes: passes.collect(),
             states_by_depth: note.depths.iter().collect(),
         }

@@ -1,16 +1,17 @@
+//! `inspect`: its arguments, and the description of an image.
+
 use std::io::{self, Write};
 
 use clap::Args;
 
 use super::facts::{AutomatonFacts, EngineFacts, Facts};
-use super::{compile, dot};
+use super::{compile, dot, generalized};
+use crate::Matcher;
 use crate::base::Size;
-use crate::cli::escape;
+use crate::cli::escape::{escaped, shown};
 use crate::cli::image::ImageArgs;
 use crate::cli::outcome::{Outcome, print};
-use crate::image::{Fault, encoding, envelope};
-use crate::runtime::loader;
-use crate::{LoadError, Matcher};
+use crate::runtime::loader::Stored;
 
 /// How many labels and depths the description shows. `--json` has them all.
 const SHOWN_LABELS: usize = 8;
@@ -26,44 +27,42 @@ pub(super) struct Inspect {
     #[command(flatten)]
     image: ImageArgs,
     /// Print one JSON object
-    #[arg(long, conflicts_with = "dot")]
+    #[arg(long, conflicts_with = "dot", help_heading = "Output")]
     json: bool,
     /// Draw the automata for Graphviz, with failure transitions dashed
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     dot: bool,
     /// With --dot, label the states of one generalized string with Char's signatures
-    #[arg(long, requires = "dot")]
+    #[arg(long, requires = "dot", help_heading = "Output")]
     signatures: bool,
 }
 
 impl Inspect {
     pub(super) fn run(self) -> Outcome {
-        let (loader, failed) = (self.image.loader(), |fault: Fault| LoadError::new(Some(&self.image.path), fault));
-        let mut allowance = loader.allowance();
-        let file = match self.image.compiled(Some(compile::in_memory))? {
-            Some(compiled) => compiled.image,
-            None => loader::read(&self.image.path, &mut allowance).map_err(failed)?,
-        };
-        let bytes = envelope::unpack(&file, &mut allowance).map_err(failed)?;
-        let payload = encoding::decode(&bytes).map_err(failed)?;
-        let matcher = loader.build(&payload, &mut allowance).map_err(failed)?;
+        let loader = self.image.loader();
+        let print = |matcher, stored: Stored| self.print(&matcher, &stored);
+        match self.image.compiled(Some(compile::in_memory))? {
+            Some(compiled) => loader.load_bytes_and(&compiled.image, print)?,
+            None => loader.open_and(&self.image.path, print)?,
+        }
+    }
+
+    fn print(&self, matcher: &Matcher, stored: &Stored) -> Outcome {
         if self.dot {
-            let drawing = dot::draw(&payload, &matcher, self.signatures).map_err(|cause| self.image.blame(cause))?;
+            if let Some(image) = generalized::recompile(stored.payload, matcher) {
+                let print = |matcher, stored: Stored| self.print(&matcher, &stored);
+                return self.image.loader().load_bytes_and(image.as_bytes(), print)?;
+            }
+            let drawing =
+                dot::draw(stored.payload, matcher, self.signatures).map_err(|cause| self.image.blame(cause))?;
             return print(|out| out.write_all(drawing.as_bytes()));
         }
-        let facts = Facts::new(&payload, &matcher, file.len());
+        let facts = Facts::new(stored, matcher);
         print(|out| match self.json {
             true => serde_json::to_writer(&mut *out, &facts).map_err(io::Error::from).and_then(|()| writeln!(out)),
-            false => describe(&facts, &matcher, out),
+            false => describe(&facts, matcher, out),
         })
     }
-}
-
-pub(super) fn shown(bytes: &[u8]) -> String {
-    let mut cell = Vec::new();
-    escape::cell(bytes, &mut cell);
-    let cell = String::from_utf8_lossy(&cell);
-    cell.chars().take(80).chain(cell.chars().nth(80).map(|_| '…')).collect()
 }
 
 fn describe(facts: &Facts, matcher: &Matcher, out: &mut dyn Write) -> io::Result<()> {
@@ -75,10 +74,18 @@ fn describe(facts: &Facts, matcher: &Matcher, out: &mut dyn Write) -> io::Result
     writeln!(out, "states       {}\ntransitions  {}", facts.size.states, facts.size.transitions)?;
     writeln!(out, "failures     {}, at most {} for a byte", facts.size.failure_transitions, facts.size.max_hops)?;
     writeln!(out, "file         {}\nmemory       {}", Size(facts.file_bytes), Size(facts.memory_bytes))?;
+    match (facts.mapped, facts.in_place) {
+        (true, true) => writeln!(out, "mapped       yes")?,
+        (true, false) => writeln!(out, "mapped       for another release or CPU; the tables are built at each load")?,
+        (false, _) => {}
+    }
     for (engine, number) in facts.engines.iter().zip(1..) {
         writeln!(out, "\nengine {number}: {}", engine.kind)?;
         writeln!(out, "  patterns   {}: {}", engine.patterns, members(engine, matcher))?;
-        writeln!(out, "  because    {}", shown(engine.reason.as_bytes()))?;
+        writeln!(out, "  because    {}", escaped(engine.reason.as_bytes()))?;
+        if engine.needles > 0 {
+            writeln!(out, "  needles    {}", engine.needles)?;
+        }
         engine.automaton.iter().try_for_each(|automaton| describe_automaton(automaton, out))?;
     }
     Ok(())
@@ -101,8 +108,8 @@ fn describe_automaton(automaton: &AutomatonFacts, out: &mut dyn Write) -> io::Re
         "  layout     {}, {} byte classes, reads {}",
         automaton.layout, automaton.classes, automaton.direction
     )?;
-    if automaton.sieve_windows > 0 {
-        writeln!(out, "  sieve      {} windows", automaton.sieve_windows)?;
+    if automaton.factors > 0 {
+        writeln!(out, "  prefilter  {} factors", automaton.factors)?;
     }
     let depths: Vec<String> = automaton.states_by_depth.iter().take(SHOWN_DEPTHS).map(u32::to_string).collect();
     let more = if automaton.states_by_depth.len() > SHOWN_DEPTHS { " …" } else { "" };

@@ -3,17 +3,22 @@
 mod compile;
 mod dot;
 mod facts;
+mod generalized;
+mod inline;
 mod inspect;
+mod reading;
 mod solve;
 mod sources;
+mod trie;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::RuntimeCommand;
-use super::outcome::{Outcome, Stop, print};
+use super::outcome::{CommandError, Outcome, print};
 
 /// Compile a set of patterns once, into an image that loads at once and scans fast.
 #[derive(Debug, Parser)]
@@ -23,6 +28,7 @@ use super::outcome::{Outcome, Stop, print};
     arg_required_else_help = true,
     after_help = "\
 Examples:
+  fossick scan -e gold -e tin book.txt
   fossick compile words.txt -o words.fsk
   fossick scan words.fsk book.txt --lines
   fossick count words.fsk library/
@@ -39,7 +45,7 @@ struct Arguments {
 enum Command {
     Compile(compile::Compile),
     #[command(flatten)]
-    Runtime(RuntimeCommand),
+    Runtime(RuntimeCommand<inline::ImageOrSources>),
     Inspect(inspect::Inspect),
     Solve(solve::Solve),
     /// Print a script that completes fossick's arguments in a shell
@@ -58,13 +64,18 @@ enum Command {
 
 /// Runs `fossick`.
 pub fn main() -> ExitCode {
-    super::run(|arguments: Arguments| run(arguments.command))
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// Runs `fossick` in a process whose own arguments are others, as in Python, and gives the exit status.
+pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    super::run(arguments, |arguments: Arguments| run(arguments.command))
 }
 
 fn run(command: Command) -> Outcome {
     match command {
         Command::Compile(compile) => compile.run(),
-        Command::Runtime(command) => command.run(Some(compile::in_memory)),
+        Command::Runtime(command) => command.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Solve(solve) => solve.run(),
         Command::Completions { shell } => {
@@ -76,6 +87,6 @@ fn run(command: Command) -> Outcome {
         Command::Man { folder: None } => print(|out| clap_mangen::Man::new(Arguments::command()).render(out)),
         Command::Man { folder: Some(folder) } => clap_mangen::generate_to(Arguments::command(), &folder)
             .map(|()| true)
-            .map_err(|error| Stop::saving(&folder, &error)),
+            .map_err(|error| CommandError::saving(&folder, &error)),
     }
 }

@@ -1,14 +1,15 @@
+//! `solve`: its arguments, and its answers.
+
 use std::collections::BTreeSet;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand, ValueEnum};
 
-use super::sources::SourceArgs;
+use super::reading::ReadingArgs;
 use crate::base::Size;
-use crate::cli::input::Source;
-use crate::cli::input::decode::{Charset, Decoding};
-use crate::cli::outcome::{Outcome, Stop, print, refuse, say, warn};
+use crate::cli::input::{self, STANDARD, encoding_name, one_input};
+use crate::cli::notices::{Notices, described, name_of};
+use crate::cli::outcome::{CommandError, Outcome, print, refuse, say, warn};
 use crate::cli::progress;
 use crate::{Containing, Solver};
 
@@ -29,7 +30,7 @@ struct Patterns {
     /// The patterns: any source that compile takes
     source: PathBuf,
     #[command(flatten)]
-    reading: SourceArgs,
+    reading: ReadingArgs,
 }
 
 #[derive(Debug, Args)]
@@ -80,8 +81,8 @@ enum Problem {
         #[arg(long)]
         count: bool,
         /// The text's encoding, such as windows-1252; the answer is UTF-8
-        #[arg(long, value_name = "NAME", value_parser = Charset::parse)]
-        text_encoding: Option<Charset>,
+        #[arg(long, value_name = "NAME", value_parser = encoding_name)]
+        text_encoding: Option<String>,
         #[command(flatten)]
         patterns: Patterns,
         /// The text; none or - for standard input
@@ -131,8 +132,11 @@ impl Solve {
                 Ok(solver.chance(&frequencies(&strings.alphabet, given.as_deref())?, strings.length)?.to_string())
             }
             Problem::Clean { count, file, text_encoding, .. } => {
-                let cleaned =
-                    solver.clean(&read_text(file.as_deref(), *text_encoding, patterns.reading.max_memory)?)?;
+                let cleaned = solver.clean(&read_text(
+                    file.as_deref(),
+                    text_encoding.as_deref(),
+                    patterns.reading.max_memory,
+                )?)?;
                 Ok(if *count {
                     cleaned.deleted.to_string()
                 } else {
@@ -161,7 +165,7 @@ fn alphabet(letters: &str) -> Result<String, std::convert::Infallible> {
     Ok(letters.to_owned())
 }
 
-fn frequencies(alphabet: &str, given: Option<&str>) -> Result<Vec<(char, f64)>, Stop> {
+fn frequencies(alphabet: &str, given: Option<&str>) -> Result<Vec<(char, f64)>, CommandError> {
     let letters: BTreeSet<char> = alphabet.chars().collect();
     let Some(mut rest) = given else {
         return Ok(letters.iter().map(|&letter| (letter, 1.0 / letters.len() as f64)).collect());
@@ -191,13 +195,14 @@ fn frequencies(alphabet: &str, given: Option<&str>) -> Result<Vec<(char, f64)>, 
     }
 }
 
-fn read_text(file: Option<&Path>, charset: Option<Charset>, max_memory: u64) -> Result<String, Stop> {
-    let source = Source::new(file);
-    let decoding = Decoding { charset, exact: true, ..Decoding::default() };
-    let mut text = Vec::new();
-    let read =
-        decoding.open(&source).and_then(|(reader, _)| reader.take(max_memory.saturating_add(1)).read_to_end(&mut text));
-    if read.or_else(|error| refuse(format_args!("{source}: {error}")))? as u64 > max_memory {
+fn read_text(file: Option<&Path>, encoding: Option<&str>, max_memory: u64) -> Result<String, CommandError> {
+    let source = name_of(file.unwrap_or(Path::new(STANDARD)));
+    let mut notices = Notices::new(false);
+    let files = input::settings(encoding, max_memory)?;
+    let text = files.read_text(one_input(file), max_memory.saturating_add(1), |event| notices.show(event));
+    // Here `--encoding` is the source's.
+    let text = text.or_else(|error| refuse(described(&error).replace("Files::encoding", "Files::text_encoding")))?;
+    if text.len() as u64 > max_memory {
         return refuse(format_args!(
             "{source}: it is larger than the {} that --max-memory allows; raise that",
             Size(max_memory)

@@ -1,21 +1,16 @@
-//! The options that say how sources are read, for `compile` and `solve`.
-
-use std::io::Read;
-use std::path::{Path, PathBuf};
+//! The options that say how sources are read and what their patterns match.
 
 use clap::{Args, ValueEnum};
 
-use crate::cli::outcome::{Stop, refuse, warn};
-use crate::cli::size;
-use crate::{PatternSet, SourceKind, SourceOptions, Syntax};
+use crate::{SourceKind, SourceOptions, Syntax};
 
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = "Reading sources")]
 pub(super) struct SourceArgs {
-    /// What the sources are [default: by extension: .pat, .csv and .tsv, .fa, .fasta and .fna, else a list]
+    /// What the sources are [default: by extension: .pat, .csv and .tsv, .fa and the like, else a list]
     #[arg(long, value_name = "KIND")]
     from: Option<KindName>,
-    /// How a list's lines or a table's cells are read [default: literal]
+    /// How lines, cells and records are read [default: literal; in FASTA dna, or prosite for .faa and .pep]
     #[arg(long)]
     syntax: Option<SyntaxName>,
     /// Ignore case, by Unicode simple folding
@@ -27,18 +22,42 @@ pub(super) struct SourceArgs {
     /// Match only where no word character is directly before or after
     #[arg(short, long)]
     word: bool,
+    /// What may not stand beside a match: a class such as `[0-9]`, or prose, domain or line
+    #[arg(long, conflicts_with = "word")]
+    boundary: Option<String>,
+    /// Also find what is canonically equivalent, and the full-width and half-width forms
+    #[arg(long)]
+    ignore_form: bool,
+    /// Also find letters with other diacritics, or with none
+    #[arg(long)]
+    ignore_accents: bool,
+    /// Let white space inside a pattern stand for any run of white space
+    #[arg(long)]
+    ignore_spacing: bool,
+    /// Also find the patterns in UTF-16LE
+    #[arg(long)]
+    also_utf16: bool,
+    /// Let *, + and {m,} stand for at most N repeats
+    #[arg(long, value_name = "N")]
+    max_repeat: Option<u32>,
+    /// Let at most K positions of a pattern, up to 8, hold something else
+    #[arg(long, value_name = "K")]
+    mismatches: Option<u32>,
+    /// Allow no mismatch in a pattern's first N positions
+    #[arg(long, value_name = "N")]
+    exact_first: Option<u32>,
+    /// Allow no mismatch in a pattern's last N positions
+    #[arg(long, value_name = "N")]
+    exact_last: Option<u32>,
     /// Also find the reverse complement of DNA patterns
     #[arg(long)]
     both_strands: bool,
     /// Drop spaces at the edges of lines and cells
     #[arg(long)]
     trim: bool,
-    /// The sources' encoding, such as windows-1252; `raw` takes a list's bytes as they are
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-    /// The memory budget
-    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size::parse, help_heading = None::<&str>)]
-    pub(super) max_memory: u64,
+    /// Drop comments from a list: a # that starts a line or follows white space, and all after it
+    #[arg(long)]
+    comments: bool,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -48,6 +67,7 @@ enum KindName {
     Table,
     Fasta,
     PrositeDat,
+    Hosts,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -56,40 +76,36 @@ enum SyntaxName {
     Dna,
     Prosite,
     Hex,
+    Regex,
 }
 
 impl SourceArgs {
-    pub(super) fn read(&self, sources: &[PathBuf]) -> Result<PatternSet, Stop> {
-        let (mut patterns, options) = (PatternSet::new(), self.options());
-        for source in sources {
-            if source == Path::new("-") {
-                let mut content = Vec::new();
-                std::io::stdin()
-                    .read_to_end(&mut content)
-                    .or_else(|error| refuse(format_args!("standard input: {error}")))?;
-                patterns.add_source(source, &content, &options)?;
-            } else {
-                patterns.add_file(source, &options)?;
-            }
-        }
-        patterns.warnings().iter().for_each(warn);
-        Ok(patterns)
-    }
-
-    fn options(&self) -> SourceOptions {
+    pub(super) fn options(&self) -> SourceOptions {
         let options = SourceOptions::new()
             .ignore_case(self.ignore_case)
             .ignore_ascii_case(self.ignore_ascii_case)
             .word(self.word)
+            .ignore_form(self.ignore_form)
+            .ignore_accents(self.ignore_accents)
+            .ignore_spacing(self.ignore_spacing)
+            .also_utf16(self.also_utf16)
+            .exact_first(self.exact_first.unwrap_or(0))
+            .exact_last(self.exact_last.unwrap_or(0))
             .both_strands(self.both_strands)
             .trim(self.trim)
-            .syntax(match self.syntax {
-                None | Some(SyntaxName::Literal) => Syntax::Literal,
-                Some(SyntaxName::Dna) => Syntax::Dna,
-                Some(SyntaxName::Prosite) => Syntax::Prosite,
-                Some(SyntaxName::Hex) => Syntax::Hex,
-            });
-        let options = self.encoding.iter().fold(options, |options, name| options.encoding(name));
+            .comments(self.comments);
+        let options = self.syntax.iter().fold(options, |options, syntax| {
+            options.syntax(match syntax {
+                SyntaxName::Literal => Syntax::Literal,
+                SyntaxName::Dna => Syntax::Dna,
+                SyntaxName::Prosite => Syntax::Prosite,
+                SyntaxName::Hex => Syntax::Hex,
+                SyntaxName::Regex => Syntax::Regex,
+            })
+        });
+        let options = self.boundary.as_deref().into_iter().fold(options, SourceOptions::boundary);
+        let options = self.max_repeat.into_iter().fold(options, SourceOptions::max_repeat);
+        let options = self.mismatches.into_iter().fold(options, SourceOptions::mismatches);
         self.from.iter().fold(options, |options, kind| {
             options.kind(match kind {
                 KindName::Spec => SourceKind::Spec,
@@ -97,6 +113,7 @@ impl SourceArgs {
                 KindName::Table => SourceKind::Table,
                 KindName::Fasta => SourceKind::Fasta,
                 KindName::PrositeDat => SourceKind::PrositeDat,
+                KindName::Hosts => SourceKind::Hosts,
             })
         })
     }

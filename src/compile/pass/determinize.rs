@@ -96,6 +96,52 @@ impl Subsets {
     }
 }
 
+/// The nodes of the next level, each the union of some groups of states.
+struct Children {
+    subsets: Subsets,
+    /// The lists of groups whose union is large, and the subset of each. A Unicode class is a group of a thousand states,
+    /// and the last byte of nearly every character leads to it again.
+    large_unions: Subsets,
+    large_union_subsets: Vec<usize>,
+    union: Vec<u32>,
+}
+
+impl Children {
+    /// A union with more states than this for each group is quicker to look up than to make again.
+    const LARGE_GROUP: usize = 16;
+
+    fn new() -> Self {
+        Self {
+            subsets: Subsets::new(),
+            large_unions: Subsets::new(),
+            large_union_subsets: Vec::new(),
+            union: Vec::new(),
+        }
+    }
+
+    fn number(&mut self, groups: &[u32], nfa: &Nfa) -> usize {
+        let members = groups.iter().map(|&group| &nfa.groups[group as usize]);
+        let is_large = members.clone().map(Vec::len).sum::<usize>() > Self::LARGE_GROUP * groups.len();
+        if is_large && let Some(&subset) = self.large_union_subsets.get(self.large_unions.number(groups)) {
+            return subset;
+        }
+        self.union.clear();
+        members.for_each(|states| self.union.extend_from_slice(states));
+        sort_distinct(&mut self.union);
+        let subset = self.subsets.number(&self.union);
+        self.large_union_subsets.extend(is_large.then_some(subset));
+        subset
+    }
+
+    fn len(&self) -> usize {
+        self.subsets.lists.len()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.subsets.bytes() + self.large_unions.bytes() + size_of_val(&*self.large_union_subsets) as u64
+    }
+}
+
 /// Subsets are slow to make, and filling a large budget with them would take minutes. So when one level has more nodes
 /// than the patterns have states, its growth is carried forward, and a build that is bound to end far over the budget ends now.
 fn foresee(level: usize, next_level: usize, levels_left: usize, nfa: &Nfa, budget: Budget) -> Result<(), OverBudget> {
@@ -115,9 +161,10 @@ pub(crate) fn build(nfa: &Nfa, classes: &Classes, longest: usize, budget: Budget
     level.items.extend_from_slice(&nfa.groups[nfa.start as usize]);
     level.end_list();
     // For each class, the groups that it leads to from the node at hand.
-    let (mut onward, mut subset) = (vec![Vec::new(); classes.count], Vec::new());
+    let mut onward = vec![Vec::new(); classes.count];
     loop {
-        let (first_child, mut children) = (levels.edges.len() + level.len(), Subsets::new());
+        let first_child = levels.edges.len() + level.len();
+        let mut children = Children::new();
         for node in 0..level.len() {
             onward.iter_mut().for_each(Vec::clear);
             for &state in level.get(node) {
@@ -132,23 +179,20 @@ pub(crate) fn build(nfa: &Nfa, classes: &Classes, longest: usize, budget: Budget
             let (mut last_groups, mut target) = (&[][..], 0);
             for (class, groups) in onward.iter().enumerate().filter(|(_, groups)| !groups.is_empty()) {
                 if groups != last_groups {
-                    subset.clear();
-                    groups.iter().for_each(|&group| subset.extend_from_slice(&nfa.groups[group as usize]));
-                    sort_distinct(&mut subset);
-                    (last_groups, target) = (groups, first_child + children.number(&subset));
+                    (last_groups, target) = (groups, first_child + children.number(groups, nfa));
                 }
                 levels.edges.items.push((class as u8, target as u32));
             }
             levels.edges.end_list();
             levels.keys.end_list();
             let budget = budget.less(level.bytes() + children.bytes() + levels.bytes())?;
-            budget.allow_automaton(first_child + children.lists.len(), levels.edges.items.len(), 0)?;
+            budget.allow_automaton(first_child + children.len(), levels.edges.items.len(), 0)?;
         }
-        if children.lists.len() == 0 {
+        if children.len() == 0 {
             return Ok(levels);
         }
-        foresee(level.len(), children.lists.len(), longest.saturating_sub(levels.depth + 1), nfa, budget)?;
-        level = children.lists;
+        foresee(level.len(), children.len(), longest.saturating_sub(levels.depth + 1), nfa, budget)?;
+        level = children.subsets.lists;
         levels.depth += 1;
     }
 }

@@ -110,3 +110,76 @@ fn leader(leaders: &mut [u32], mut node: u32) -> u32 {
     }
     node
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::compile::pass::relink::relink;
+    use crate::compile::pass::rows::Rows;
+    use crate::compile::pipeline::Automaton;
+    use crate::testing::automata::{assert_equivalent, automaton, plenty, relinked, specimens, table};
+    use crate::{Failure, Minimize};
+
+    #[test]
+    fn no_other_method_stores_less() {
+        for specimen in specimens() {
+            let [suffix, forest, simulation] =
+                [Failure::Suffix, Failure::Forest, Failure::Simulation].map(|method| relinked(specimen, method, None));
+            assert!(forest.stored_size() <= suffix.stored_size().min(simulation.stored_size()), "{specimen:?}");
+            assert!(forest.edge_classes.len() <= suffix.edge_classes.len(), "{specimen:?}");
+        }
+    }
+
+    #[test]
+    fn a_forest_of_candidates_stores_no_more_than_suffix_links() {
+        for specimen in specimens() {
+            let minimal = specimen.automaton(Minimize::Full);
+            let mut rows = Rows::new(&minimal.graph);
+            let failures = super::from_candidates(&mut rows);
+            let graph = relink(&mut rows, &failures, plenty()).unwrap();
+            assert!(graph.stored_size() <= minimal.graph.stored_size(), "{specimen:?}");
+            assert!(graph.edge_classes.len() <= minimal.graph.edge_classes.len(), "{specimen:?}");
+            assert_equivalent(&specimen.automaton(Minimize::None), &Automaton { graph, ..minimal }, specimen);
+        }
+    }
+
+    /// The most that any failure function saves, cycles included: a state keeps a transition unless its failure state
+    /// has the same one, and on a cycle whose states all agree, one of them must keep it.
+    fn best_saving(table: &[Vec<usize>]) -> usize {
+        let states = table.len();
+        let saving = |code: usize| {
+            let failure =
+                |state: usize| Some(code / states.pow(state as u32) % states).filter(|&failure| failure != state);
+            let dropped = |state: usize, class: usize| {
+                let chain: Vec<usize> =
+                    std::iter::successors(failure(state), |&state| failure(state)).take(states).collect();
+                let keeps_for_cycle = chain.contains(&state)
+                    && chain.iter().all(|&other| other >= state && table[other][class] == table[state][class]);
+                chain.first().is_some_and(|&failure| table[failure][class] == table[state][class]) && !keeps_for_cycle
+            };
+            let dropped: usize =
+                (0..states).map(|state| (0..table[0].len()).filter(|&class| dropped(state, class)).count()).sum();
+            dropped.saturating_sub((0..states).filter_map(failure).count())
+        };
+        (0..states.pow(states as u32)).map(saving).max().unwrap()
+    }
+
+    #[test]
+    fn it_saves_two_thirds_of_what_exhaustive_search_saves() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        let mut tried = 0;
+        while tried < 40 {
+            let source: String = (0..rng.usize(2..5))
+                .map(|_| format!("a = \"{}{}\"\n", rng.char('a'..='e'), rng.char('a'..='e')))
+                .collect();
+            let mut automaton = automaton(&source, Minimize::Full);
+            if automaton.graph.len() <= 5 {
+                let table = table(&automaton.graph);
+                automaton.choose_failures(Failure::Forest, None, plenty()).unwrap();
+                let saved = table.len() * table[0].len() - automaton.graph.stored_size();
+                let best = best_saving(&table);
+                assert!(saved <= best && 3 * saved >= 2 * best, "{saved} of {best} for {source}");
+                tried += 1;
+            }
+        }
+    }
+}

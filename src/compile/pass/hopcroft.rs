@@ -127,3 +127,18 @@ impl Partition {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Minimize;
+    use crate::testing::automata::{assert_equivalent, naive_minimum, specimens};
+
+    #[test]
+    fn the_result_is_equivalent_and_minimal() {
+        for specimen in specimens() {
+            let [plain, full] = [Minimize::None, Minimize::Full].map(|minimize| specimen.automaton(minimize));
+            assert_equivalent(&plain, &full, specimen);
+            assert_eq!(full.graph.len(), naive_minimum(&plain.graph), "{specimen:?}");
+        }
+    }
+}

@@ -24,3 +24,22 @@ pub(crate) fn failures(rows: &Rows, most: usize) -> Vec<u32> {
     }
     failures
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Failure;
+    use crate::testing::automata::{relinked, specimens};
+
+    #[test]
+    fn no_chain_is_over_the_limit_and_the_forest_stays_the_smaller() {
+        for (specimen, most) in specimens().iter().zip([0, 1, 3].into_iter().cycle()) {
+            let [suffix, forest, _] = [Failure::Suffix, Failure::Forest, Failure::Simulation].map(|method| {
+                let graph = relinked(specimen, method, Some(most));
+                let hops = |state| std::iter::successors(graph.failure(state), |&state| graph.failure(state)).count();
+                assert!((0..graph.len()).all(|state| hops(state) <= most), "{method:?}, {most} hops, {specimen:?}");
+                graph.stored_size()
+            });
+            assert!(forest <= suffix, "{most} hops, {specimen:?}");
+        }
+    }
+}

@@ -63,3 +63,22 @@ pub(crate) fn build(
     graph.outputs = outputs.entries;
     Ok(graph)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Minimize;
+    use crate::compile::pipeline::Origin;
+    use crate::testing::automata::{automaton, naive_minimum};
+
+    #[test]
+    fn the_direct_construction_is_minimal() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        for _ in 0..300 {
+            let mut class = |_| format!("[{}]", (0..rng.usize(1..4)).map(|_| rng.char('a'..='d')).collect::<String>());
+            let source = format!("g = {}", (0..9).map(&mut class).collect::<String>());
+            let direct = automaton(&source, Minimize::None);
+            assert_eq!((direct.origin, direct.passes.len()), (Origin::Direct, 1));
+            assert_eq!(direct.graph.len(), naive_minimum(&direct.graph), "{source}");
+        }
+    }
+}

@@ -3,12 +3,9 @@
 //! It is built from the last byte read to the first, so a state's successors have lower numbers than itself, and equal
 //! states are made once.
 
-use std::hash::Hash;
-
 use regex_syntax::utf8::Utf8Sequences;
-use rustc_hash::FxHashMap;
 
-use crate::base::{ByteSet, Key};
+use crate::base::{ByteSet, Key, Numbering};
 use crate::compile::budget::{Budget, OverBudget};
 use crate::spec::pattern::Expr;
 
@@ -66,28 +63,6 @@ impl Nfa {
     }
 }
 
-/// Numbers values in the order they are first seen.
-#[derive(Debug)]
-pub(crate) struct Numbering<T> {
-    pub(crate) values: Vec<T>,
-    numbers: FxHashMap<T, u32>,
-}
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Self { values: Vec::new(), numbers: FxHashMap::default() }
-    }
-}
-
-impl<T: Clone + Eq + Hash> Numbering<T> {
-    pub(crate) fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with_key(|value| {
-            self.values.push(value.clone());
-            self.values.len() as u32 - 1
-        })
-    }
-}
-
 #[derive(Debug)]
 pub(crate) struct Builder {
     forwards: bool,
@@ -125,6 +100,8 @@ impl Builder {
                 self.chain(bytes, next, |this, &byte, next| this.read(reading.set(byte), next))
             }
             Expr::Bytes(set) => self.read(*set, next),
+            // It lies at an edge, and is among the key's conditions.
+            Expr::Assert(_) => Ok(next),
             Expr::Chars(ranges) => {
                 let mut entries = Vec::new();
                 for sequence in ranges.iter().flat_map(|&(first, last)| Utf8Sequences::new(first, last)) {

@@ -48,3 +48,16 @@ pub(crate) fn reduce(nfa: &mut Nfa) -> bool {
     }
     nfa.size() != before
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Minimize;
+    use crate::compile::pipeline::Origin;
+    use crate::testing::automata::automaton;
+
+    #[test]
+    fn what_another_pattern_covers_is_dropped() {
+        let source = "a = \"x\" [ab] \"y\" | [xz] [abc] \"y\"";
+        assert_eq!(automaton(source, Minimize::Full).origin, Origin::Direct);
+    }
+}

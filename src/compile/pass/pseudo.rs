@@ -45,3 +45,32 @@ pub(crate) fn blocks(rows: &mut Rows) -> Vec<u32> {
     }
     blocks
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Minimize;
+    use crate::testing::automata::{assert_equivalent, automaton, specimens};
+
+    #[test]
+    fn the_result_is_equivalent() {
+        for specimen in specimens() {
+            assert_equivalent(&specimen.automaton(Minimize::None), &specimen.automaton(Minimize::Pseudo), specimen);
+        }
+    }
+
+    #[test]
+    fn the_sizes_before_and_after_and_at_least_are_those_of_the_papers() {
+        let cases = [
+            ("a = \"aa\"\nb = \"ba\"", [5, 3, 3]),
+            ("a = \"aa\"\nb = \"aaba\"\nc = \"baba\"", [9, 7, 5]),
+            ("a = [ACD] [BC] [AD]", [5; 3]),
+            ("a = dna \"GGCCNNNNNGGCC\"", [40; 3]),
+            ("a = dna \"CCANNNNNNNNNTGG\"", [186; 3]),
+            ("a = dna \"ANNNNNNNN\"", [512; 3]),
+        ];
+        for (source, sizes) in cases {
+            let size = |minimize| automaton(source, minimize).graph.len();
+            assert_eq!([Minimize::None, Minimize::Pseudo, Minimize::Full].map(size), sizes, "{source}");
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! Reading and growing a `Graph`.
+//! Reads the full rows of a `Graph`, through its failure transitions, and grows one a state at a time.
 
 use crate::image::graph::{Graph, NO_FAILURE};
 use crate::image::slots::{Shape, Shapes};

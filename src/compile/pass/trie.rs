@@ -10,7 +10,7 @@ use crate::image::graph::{Graph, NO_FAILURE};
 pub(crate) struct Words {
     pub(crate) letters: Vec<u8>,
     ends: Vec<usize>,
-    keys: Vec<Key>,
+    pub(crate) keys: Vec<Key>,
 }
 
 impl Words {

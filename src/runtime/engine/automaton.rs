@@ -6,13 +6,20 @@
 
 use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use super::fold::Folder;
-use super::walker::{Hit, Walker};
-use super::{Block, Crowded, Span, Work};
-use crate::base::{Conditions, Key};
+use super::fold::{Folded, Folder};
+use super::hits::Hit;
+use super::literals::Literals;
+use super::walker::{WalkScratch, Walker};
+use crate::base::{ConditionSet, Key};
 use crate::image::graph::Output;
+use crate::image::{ImageError, ensure};
+use crate::runtime::block::{Block, Crowded, Listed, Span, Wanted};
 use crate::runtime::buffer::Buffer;
+use crate::runtime::context::ConditionTable;
+use crate::runtime::filter::needles::LineScreen;
+use crate::runtime::in_place::in_place;
 use crate::runtime::table::Weights;
 
 #[derive(Debug)]
@@ -20,6 +27,17 @@ pub(crate) struct Automaton {
     walker: Walker,
     pub(super) forwards: bool,
     folder: Option<Folder>,
+    literals: Option<Literals>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct AutomatonScratch {
+    walk: WalkScratch,
+    hits: Buffer<Hit>,
+    folded: Folded,
+    mirrored: Buffer<u8>,
+    /// The literals that were found only to be counted.
+    counted: Buffer<Span>,
 }
 
 /// Lucena's counting: visits to each list of outputs, to be pushed down the lists once at the end.
@@ -31,8 +49,8 @@ pub(crate) struct Visits {
 }
 
 impl Automaton {
-    pub(super) fn new(walker: Walker, forwards: bool, folder: Option<Folder>) -> Self {
-        Self { walker, forwards, folder }
+    pub(super) fn new(walker: Walker, forwards: bool, folder: Option<Folder>, literals: Option<Literals>) -> Self {
+        Self { walker, forwards, folder, literals }
     }
 
     pub(super) fn reach(&self) -> usize {
@@ -40,31 +58,46 @@ impl Automaton {
     }
 
     #[inline]
-    pub(super) fn conditions(&self) -> Conditions {
-        self.walker.outputs().some
+    pub(super) fn conditions(&self) -> ConditionSet {
+        self.walker.outputs().conditions
     }
 
-    pub(super) fn is_sieved(&self) -> bool {
-        self.walker.is_sieved()
+    pub(super) fn is_prefiltered(&self) -> bool {
+        self.literals.is_some() || self.walker.is_prefiltered()
     }
 
     #[inline]
-    pub(super) fn count(&self, block: &Block, work: &mut Work) -> Option<u64> {
-        let block = self.fold_in_place(block, &mut work.folded)?;
-        let text = self.orient(&block, &mut work.mirrored);
-        Some(self.walker.count(text, block.range.len(), &mut work.walk))
+    pub(super) fn count(&self, block: &Block, scratch: &mut AutomatonScratch) -> Option<u64> {
+        scratch.counted.clear();
+        if self.list_literals(block, &mut scratch.counted).is_some() {
+            return Some(scratch.counted.len() as u64);
+        }
+        let block = self.fold_in_place(block, &mut scratch.folded)?;
+        let text = self.orient(&block, &mut scratch.mirrored);
+        Some(self.walker.count(text, block.range.len(), &mut scratch.walk))
     }
 
-    pub(super) fn tally(&self, block: &Block, work: &mut Work, visits: &mut Visits) -> Option<()> {
-        let block = self.fold_in_place(block, &mut work.folded)?;
-        let (text, wanted) = (self.orient(&block, &mut work.mirrored), block.range.len());
+    pub(super) fn tally(
+        &self,
+        block: &Block,
+        scratch: &mut AutomatonScratch,
+        visits: &mut Visits,
+        mut add: impl FnMut(Key, u64),
+    ) -> Option<()> {
+        scratch.counted.clear();
+        if self.list_literals(block, &mut scratch.counted).is_some() {
+            scratch.counted.iter().for_each(|span| add(span.key, 1));
+            return Some(());
+        }
+        let block = self.fold_in_place(block, &mut scratch.folded)?;
+        let (text, wanted) = (self.orient(&block, &mut scratch.mirrored), block.range.len());
         let outputs = self.walker.outputs().list().len();
         if visits.counts.is_empty() && visits.few.len() + wanted < outputs / 16 {
-            self.walker.hits(text, wanted, 0, &mut work.walk, &mut work.hits);
-            visits.few.extend(work.hits.iter().map(|hit| hit.output));
+            self.walker.hits(text, wanted, 0, &mut scratch.walk, &mut scratch.hits);
+            visits.few.extend(scratch.hits.iter().map(|hit| hit.output));
         } else {
             visits.counts.resize(outputs, 0);
-            self.walker.tally(text, wanted, &mut work.walk, &mut visits.counts);
+            self.walker.tally(text, wanted, &mut scratch.walk, &mut visits.counts);
         }
         Some(())
     }
@@ -88,45 +121,140 @@ impl Automaton {
         }
     }
 
-    /// Chooses matches from the left without overlap, if no occurrence needs a test or a shift.
+    /// Whether a whole text has an occurrence, if that can be told without any scratch.
+    #[inline(always)]
+    pub(super) fn glance(&self, text: &[u8], conditions: &ConditionTable) -> Option<bool> {
+        self.literals.as_ref()?.any_in_line(text, self.folder.as_ref(), conditions)
+    }
+
+    /// Marks those of some texts of a buffer that have an occurrence, if its literals can tell.
+    pub(super) fn mark_texts(
+        &self,
+        buffer: &[u8],
+        texts: &[Range<usize>],
+        marks: &mut [bool],
+        conditions: &ConditionTable,
+    ) -> Option<()> {
+        self.literals.as_ref()?.mark_texts(buffer, texts, marks, self.folder.as_ref(), conditions)
+    }
+
+    pub(crate) fn line_screen(&self) -> Option<LineScreen> {
+        self.literals.as_ref()?.line_screen()
+    }
+
+    /// Whether an occurrence starts in the block, if that can be told without listing them.
     #[inline]
-    pub(crate) fn choose(&self, block: &Block, first: bool, work: &mut Work, spans: &mut Buffer<Span>) -> Option<()> {
-        if self.conditions() != Conditions::NONE {
+    pub(super) fn any(
+        &self,
+        block: &Block,
+        conditions: &ConditionTable,
+        scratch: &mut AutomatonScratch,
+    ) -> Option<bool> {
+        if let Some(found) =
+            self.literals.as_ref().and_then(|literals| literals.any(block, self.folder.as_ref(), conditions))
+        {
+            return Some(found);
+        }
+        let walked = self.fold_in_place(block, &mut scratch.folded).filter(|_| !self.forwards)?;
+        let list = self.walker.outputs().list();
+        let holds_any = |position: usize, mut at: usize| {
+            let start = (block.range.start + position) as u32;
+            while at != 0
+                && !conditions.hold(&Span { start, end: start + list[at].length, key: list[at].key }, block.text)
+            {
+                at = list[at].link as usize;
+            }
+            at != 0
+        };
+        let text = &walked.text[block.range.start..];
+        Some(self.walker.any(text, block.range.len(), &mut scratch.walk, &mut scratch.hits, holds_any))
+    }
+
+    /// Adds the spans that are wanted. Their conditions are yet to be tested.
+    #[inline]
+    pub(super) fn spans(
+        &self,
+        block: &Block,
+        wanted: Wanted,
+        scratch: &mut AutomatonScratch,
+        spans: &mut Buffer<Span>,
+    ) -> Result<Listed, Crowded> {
+        if let Some(listed) = self.list_literals(block, spans) {
+            return Ok(listed);
+        }
+        let listed = match wanted {
+            Wanted::Best { first, alone } => self.add_best(block, first, alone, scratch, spans),
+            Wanted::Cover => self.add_best(block, false, false, scratch, spans),
+            _ => None,
+        };
+        listed.map_or_else(|| self.add_all(block, scratch, spans).map(|()| Listed::InOrder), Ok)
+    }
+
+    #[inline]
+    fn list_literals(&self, block: &Block, spans: &mut Buffer<Span>) -> Option<Listed> {
+        self.literals.as_ref()?.list(block, self.folder.as_ref(), spans)
+    }
+
+    /// Adds one occurrence for each start, or with `alone` chooses among those, if none needs a test or a shift.
+    #[inline]
+    fn add_best(
+        &self,
+        block: &Block,
+        first: bool,
+        alone: bool,
+        scratch: &mut AutomatonScratch,
+        spans: &mut Buffer<Span>,
+    ) -> Option<Listed> {
+        if self.conditions().needs_tests() {
             return None;
         }
-        let block = self.fold_in_place(block, &mut work.folded)?;
-        let start = block.range.start;
-        self.walker.hits(&block.text[start..], block.range.len(), start, &mut work.walk, &mut work.hits);
+        let block = self.fold_in_place(block, &mut scratch.folded)?;
+        let (start, text) = (block.range.start, &block.text[block.range.start..]);
         let outputs = self.walker.outputs();
-        if let Some(best) = if first { Some(outputs.first()) } else { outputs.longest() } {
-            work.hits.iter_mut().for_each(|hit| hit.output = best[hit.output as usize]);
+        // The length of a hit's longest occurrence is all that choosing needs, and a byte for each stays in the cache.
+        let lengths = outputs.short_lengths().filter(|_| alone && !first);
+        match lengths {
+            Some(lengths) => {
+                self.walker.longest_hits(text, block.range.len(), start, lengths, &mut scratch.walk, &mut scratch.hits)
+            }
+            None => self.walker.hits(text, block.range.len(), start, &mut scratch.walk, &mut scratch.hits),
         }
-        let (from, mut resume) = (spans.len(), 0);
-        self.add_heads(&work.hits, spans);
+        if let Some(best) = if first { Some(outputs.first()) } else { outputs.longest() } {
+            scratch.hits.iter_mut().for_each(|hit| hit.output = best[hit.output as usize]);
+        }
+        let from = spans.len();
+        self.add_heads(&scratch.hits, spans);
+        if !alone {
+            return Some(Listed::InOrder);
+        }
+        if lengths.is_some() {
+            return Some(Listed::Chosen);
+        }
+        let mut resume = 0;
         spans.retain_from(from, |span| {
             let taken = span.start >= resume;
             resume = select_unpredictable(taken, span.end, resume);
             taken
         });
-        Some(())
+        Some(Listed::Chosen)
     }
 
     #[inline]
-    pub(super) fn spans(&self, block: &Block, work: &mut Work, spans: &mut Buffer<Span>) -> Result<(), Crowded> {
-        let folded = self.folder.as_ref().map(|folder| folder.fold(block, &mut work.folded));
+    fn add_all(&self, block: &Block, scratch: &mut AutomatonScratch, spans: &mut Buffer<Span>) -> Result<(), Crowded> {
+        let folded = self.folder.as_ref().map(|folder| folder.fold(block, &mut scratch.folded));
         let walked = folded.as_ref().map_or(block, |folded| &folded.block);
-        let (text, wanted) = (self.orient(walked, &mut work.mirrored), walked.range.len());
+        let (text, wanted) = (self.orient(walked, &mut scratch.mirrored), walked.range.len());
         let origin = if self.forwards { 0 } else { walked.range.start };
-        self.walker.hits(text, wanted, origin, &mut work.walk, &mut work.hits);
+        self.walker.hits(text, wanted, origin, &mut scratch.walk, &mut scratch.hits);
         if self.forwards {
-            work.hits.reverse();
-            work.hits.iter_mut().for_each(|hit| hit.position = walked.range.end as u32 - 1 - hit.position);
+            scratch.hits.reverse();
+            scratch.hits.iter_mut().for_each(|hit| hit.position = walked.range.end as u32 - 1 - hit.position);
         }
 
         let from = spans.len();
         match self.walker.outputs().weights() {
-            Weights::Small(weights) => self.expand(weights, block, &work.hits, spans)?,
-            Weights::Large(weights) => self.expand(weights, block, &work.hits, spans)?,
+            Weights::Small(weights) => self.expand(weights, block, &scratch.hits, spans)?,
+            Weights::Large(weights) => self.expand(weights, block, &scratch.hits, spans)?,
         }
         if self.forwards {
             spans[from..].iter_mut().for_each(|span| span.end = span.start + 1);
@@ -160,8 +288,9 @@ impl Automaton {
         hits: &[Hit],
         spans: &mut Buffer<Span>,
     ) -> Result<(), Crowded> {
-        let total = hits.iter().map(|hit| weights[hit.output as usize].into() as usize).sum::<usize>();
-        block.check_room(spans.len() + total)?;
+        let total: u64 = hits.iter().map(|hit| u64::from(weights[hit.output as usize].into())).sum();
+        let total = usize::try_from(total).unwrap_or(usize::MAX);
+        block.check_room(spans.len().saturating_add(total))?;
         let list = self.walker.outputs().list();
         let room = spans.spare(total);
         match total - hits.len() {
@@ -175,7 +304,7 @@ impl Automaton {
 
     /// The block as the automaton must see it, unless folding it moves offsets.
     #[inline]
-    fn fold_in_place<'a>(&self, block: &Block<'a>, buffer: &'a mut super::fold::Folded) -> Option<Block<'a>> {
+    fn fold_in_place<'a>(&self, block: &Block<'a>, buffer: &'a mut Folded) -> Option<Block<'a>> {
         let Some(folder) = &self.folder else { return Some(block.clone()) };
         let folded = folder.fold(block, buffer);
         (!folded.has_shifted()).then_some(folded.block)
@@ -220,5 +349,16 @@ fn write_lists<const STEPS: usize, W: Copy + Into<u32>>(
             room[start..end].iter_mut().rev().for_each(write);
         }
         end = start;
+    }
+}
+
+in_place! { struct Automaton { walker, forwards, folder, literals } }
+
+impl Automaton {
+    pub(super) fn check(&self, patterns: usize) -> Result<(), ImageError> {
+        self.walker.check(patterns)?;
+        self.folder.iter().try_for_each(Folder::check)?;
+        ensure(!self.forwards || self.literals.is_none(), "literals have no automaton")?;
+        self.literals.iter().try_for_each(|literals| literals.check(patterns, &self.walker))
     }
 }

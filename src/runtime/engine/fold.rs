@@ -1,15 +1,16 @@
 //! Ignores Unicode case without multiplying the automaton: the patterns are stored folded, and each block is folded
 //! on its way in. The automaton's byte classes already ignore the case of ASCII.
 
-use super::Block;
 use crate::base::utf8;
-use crate::image::{Allowance, Column, Fault, ensure};
+use crate::image::{Allowance, Column, ImageError, Pages, ensure};
+use crate::runtime::block::Block;
 use crate::runtime::buffer::Buffer;
+use crate::runtime::in_place::in_place;
 
 #[derive(Debug)]
 pub(super) struct Folder {
     /// What stands for each character, or `\0` if it stays.
-    folds: Box<[char]>,
+    folds: Pages<char>,
     shrinkage: usize,
 }
 
@@ -44,19 +45,17 @@ impl FoldedBlock<'_> {
 }
 
 impl Folder {
-    pub(super) fn load(stored: &Column, allowance: &mut Allowance) -> Result<Option<Self>, Fault> {
+    pub(super) fn load(stored: &Column, allowance: &mut Allowance) -> Result<Option<Self>, ImageError> {
         ensure(stored.len().is_multiple_of(2), "a fold has no target")?;
         let (mut folds, mut shrinkage) = (Vec::new(), 1);
         for (from, to) in stored.pairs() {
-            let pair = char::from_u32(from)
-                .zip(char::from_u32(to))
-                .filter(|&(from, to)| !from.is_ascii() && '\0' < to && to < from);
-            let (from, to) = pair.ok_or(Fault::Damaged("a fold is not from a character to an earlier one"))?;
+            let pair = char::from_u32(from).zip(char::from_u32(to)).filter(|&(from, to)| is_fold(from, to));
+            let (from, to) = pair.ok_or(ImageError::Damaged("a fold is not from a character to an earlier one"))?;
             ensure(from as usize >= folds.len(), "folds are out of order")?;
             allowance.keep::<char>(from as usize + 1 - folds.len())?;
             folds.resize(from as usize, '\0');
             folds.push(to);
-            shrinkage = shrinkage.max(from.len_utf8().div_ceil(to.len_utf8()));
+            shrinkage = shrinkage.max(shrinkage_of(from, to));
         }
         Ok((!folds.is_empty()).then(|| Self { folds: folds.into(), shrinkage }))
     }
@@ -64,6 +63,12 @@ impl Folder {
     /// How many times longer a match can be than its folded form.
     pub(super) fn shrinkage(&self) -> usize {
         self.shrinkage
+    }
+
+    /// For a character beyond ASCII.
+    #[inline]
+    pub(super) fn fold_char(&self, from: char) -> char {
+        self.folds.get(from as usize).copied().filter(|&to| to != '\0').unwrap_or(from)
     }
 
     pub(super) fn fold<'a>(&self, block: &Block<'a>, buffer: &'a mut Folded) -> FoldedBlock<'a> {
@@ -80,7 +85,7 @@ impl Folder {
                     folded[written..written + 16].copy_from_slice(run);
                     (16, 16)
                 } else if let Some(from) = utf8::first_char(&text[read..]).filter(|from| !from.is_ascii()) {
-                    let to = self.folds.get(from as usize).copied().filter(|&to| to != '\0').unwrap_or(from);
+                    let to = self.fold_char(from);
                     (from.len_utf8(), to.encode_utf8(&mut folded[written..]).len())
                 } else {
                     folded[written] = byte;
@@ -102,5 +107,27 @@ impl Folder {
             near(block.range.start).saturating_sub(4).min(written)..written.min(near(block.range.end))
         };
         FoldedBlock { block: Block { text: &folded[..written], range }, shifts }
+    }
+}
+
+fn is_fold(from: char, to: char) -> bool {
+    !from.is_ascii() && '\0' < to && to < from
+}
+
+fn shrinkage_of(from: char, to: char) -> usize {
+    from.len_utf8().div_ceil(to.len_utf8())
+}
+
+in_place! { struct Folder { folds, shrinkage } }
+
+impl Folder {
+    pub(super) fn check(&self) -> Result<(), ImageError> {
+        let is_sound = |(from, &to): (u32, &char)| {
+            to == '\0'
+                || char::from_u32(from)
+                    .is_some_and(|from| is_fold(from, to) && shrinkage_of(from, to) <= self.shrinkage)
+        };
+        let are_sound = (1..=char::MAX_LEN_UTF8).contains(&self.shrinkage) && (0..).zip(&*self.folds).all(is_sound);
+        ensure(are_sound, "its folds are out of shape")
     }
 }

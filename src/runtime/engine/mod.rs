@@ -1,90 +1,149 @@
 //! The engines. Each finds the occurrences of its share of the patterns in one block of text.
 
+mod approximate;
 mod automaton;
 mod checked;
 mod fold;
+mod hits;
+mod literals;
 mod motifs;
 mod probes;
-mod program;
+pub(crate) mod view;
 mod walker;
 
 use std::ops::Range;
 
 pub(crate) use automaton::{Automaton, Visits};
 
+use self::view::{Normalized, Transcript, Utf16, View};
+use super::block::{Block, Crowded, Listed, Span, Wanted};
 use super::buffer::Buffer;
-use super::table::Tuning;
-use crate::base::{Conditions, Key};
-use crate::image::{Allowance, Fault, payload};
+use super::char_set::CharSet;
+use super::context::ConditionTable;
+use super::in_place::in_place;
+use super::tuning::Tuning;
+use crate::base::{ConditionSet, Key, Test};
+use crate::image::views::Views;
+use crate::image::{Allowance, ImageError, ensure, payload};
 
-/// An occurrence within a block's text. Spans sort in the order that matches are reported.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Span {
-    pub(crate) start: u32,
-    pub(crate) end: u32,
-    pub(crate) key: Key,
-}
-
-/// A block holds more occurrences than may be kept at once, and must be tried again in parts.
-#[derive(Debug)]
-pub(crate) struct Crowded;
-
-/// A stretch of text with the context around it. Its edges count as the input's.
-#[derive(Clone, Debug)]
-pub(crate) struct Block<'t> {
-    pub(crate) text: &'t [u8],
-    /// Where the wanted matches start; for an automaton that reads forwards, where their last bytes lie.
-    pub(crate) range: Range<usize>,
-}
-
-impl Block<'_> {
-    /// Keeps memory bounded however many patterns match at once. One position cannot be split, so it has no limit.
-    #[inline]
-    fn check_room(&self, spans: usize) -> Result<(), Crowded> {
-        const MAX_SPANS: usize = 1 << 19;
-        if spans > MAX_SPANS + self.text.len() && self.range.len() > 1 { Err(Crowded) } else { Ok(()) }
-    }
+/// Which texts an engine has marked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Marked {
+    Matching,
+    /// Those that match, and perhaps others.
+    Suspects,
 }
 
 /// The engines' working memory, kept from call to call.
 #[derive(Debug, Default)]
-pub(crate) struct Work {
-    walk: walker::Work,
-    hits: Buffer<walker::Hit>,
-    folded: fold::Folded,
-    mirrored: Buffer<u8>,
+pub(crate) struct EngineScratch {
+    automaton: automaton::AutomatonScratch,
     vectors: probes::Vectors,
-    starts: Vec<checked::Starts>,
-    offsets: program::Offsets,
+    seeds: approximate::SeedScratch,
+    checked: checked::CheckedScratch,
+    /// Those that no view is using.
+    transcripts: Vec<Transcript>,
+}
+
+impl EngineScratch {
+    fn with_transcript<T>(&mut self, job: impl FnOnce(&mut Transcript, &mut Self) -> T) -> T {
+        let mut transcript = self.transcripts.pop().unwrap_or_default();
+        let outcome = job(&mut transcript, self);
+        self.transcripts.push(transcript);
+        outcome
+    }
 }
 
 #[derive(Debug)]
 pub(crate) enum Engine {
     Automaton(Box<Automaton>),
     Motifs(Box<motifs::Motifs>),
+    Approximate(Box<approximate::Approximate>),
     Checked(Box<checked::Checked>),
+    /// An engine that reads the text through a view.
+    Viewed(Box<View>, Box<Self>),
 }
 
 impl Engine {
     pub(crate) fn load(
         stored: &payload::Engine,
         patterns: usize,
+        conditions: &ConditionTable,
         tuning: Tuning,
         allowance: &mut Allowance,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ImageError> {
         Ok(match stored {
-            payload::Engine::Automaton { forwards, folds, automaton } => {
-                let walker = walker::Walker::load(automaton, patterns, tuning, allowance)?;
-                Self::Automaton(Box::new(Automaton::new(walker, *forwards, fold::Folder::load(folds, allowance)?)))
+            payload::Engine::Automaton { forwards, folds, automaton, literals } => {
+                let mut walker = walker::Walker::load(automaton, patterns, conditions, tuning, allowance)?;
+                let folder = fold::Folder::load(folds, allowance)?;
+                let is_long_list = literals.as_ref().is_some_and(|stored| stored.is_long_list());
+                let literals = match literals {
+                    Some(stored) => literals::Literals::load(stored, patterns, &walker, tuning, allowance)?,
+                    None => None,
+                };
+                // A text that defeats the needles of a short list would defeat its prefilter too.
+                if literals.is_some() && !is_long_list {
+                    walker.drop_prefilter();
+                }
+                Self::Automaton(Box::new(Automaton::new(walker, *forwards, folder, literals)))
             }
             payload::Engine::Motifs { keys, probes } => {
                 Self::Motifs(Box::new(motifs::Motifs::load(keys, probes, patterns, tuning, allowance)?))
             }
-            payload::Engine::Checked { programs, anchors, finder } => {
-                let programs = program::Programs::load(programs, patterns, allowance)?;
-                Self::Checked(Box::new(checked::Checked::load(programs, anchors, finder, tuning, allowance)?))
-            }
+            payload::Engine::Approximate { strings, method } => Self::Approximate(Box::new(
+                approximate::Approximate::load(strings, method, patterns, tuning.cpu, allowance)?,
+            )),
+            payload::Engine::Checked { programs, triggers, finder } => Self::Checked(Box::new(checked::Checked::load(
+                programs, triggers, finder, patterns, conditions, tuning, allowance,
+            )?)),
         })
+    }
+
+    /// Puts the engine behind its views. `load` makes it, for the conditions that it is given.
+    pub(crate) fn load_viewed(
+        views: &Views,
+        conditions: &ConditionTable,
+        allowance: &mut Allowance,
+        load: impl FnOnce(&ConditionTable, &mut Allowance) -> Result<Self, ImageError>,
+    ) -> Result<Self, ImageError> {
+        let mut engine = match &views.normalization {
+            Some(stored) => {
+                let inner = load(&conditions.for_normalized_text(), allowance)?;
+                ensure(matches!(inner, Self::Automaton(_)), "only an automaton can read normalized text")?;
+                let view = View::Normalized(Normalized::load(stored, inner.reach(), allowance)?);
+                inner.behind(view)?
+            }
+            None => load(conditions, allowance)?,
+        };
+        if let Some(stored) = &views.utf16 {
+            let view = View::Utf16(Utf16::load(stored, engine.reach(), allowance)?);
+            engine = engine.behind(view)?;
+        }
+        Ok(engine)
+    }
+
+    fn behind(self, view: View) -> Result<Self, ImageError> {
+        ensure(!self.reads_forwards(), "an engine behind a view finds no starts")?;
+        Ok(Self::Viewed(Box::new(view), Box::new(self)))
+    }
+
+    pub(crate) fn view(&self) -> Option<&View> {
+        if let Self::Viewed(view, _) = self { Some(view) } else { None }
+    }
+
+    /// How many bytes at the end of a text its view must wait with.
+    pub(crate) fn unfinished(&self, text: &[u8], scratch: &mut EngineScratch) -> usize {
+        self.view().map_or(0, |view| scratch.with_transcript(|copy, _| view.unfinished(text, copy)))
+    }
+
+    /// A block of so many bytes keeps what it reads beyond the block, or twice, a small part of its work.
+    pub(crate) fn ample_block(&self) -> usize {
+        match self {
+            Self::Viewed(_, inner) => inner.ample_block(),
+            Self::Checked(checked) => 16 * checked.reach(),
+            // Each of a dozen lanes overlaps the next.
+            _ => 384 * self.reach(),
+        }
     }
 
     /// The length of the longest match.
@@ -92,18 +151,27 @@ impl Engine {
         match self {
             Self::Automaton(automaton) => automaton.reach(),
             Self::Motifs(motifs) => motifs.reach(),
+            Self::Approximate(approximate) => approximate.reach(),
             Self::Checked(checked) => checked.reach(),
+            Self::Viewed(view, _) => view.reach(),
         }
     }
 
-    /// The conditions that some occurrence has. The caller of `spans` must test them.
+    /// The conditions that some occurrence has.
     #[inline]
-    pub(crate) fn conditions(&self) -> Conditions {
+    pub(crate) fn conditions(&self) -> ConditionSet {
         match self {
             Self::Automaton(automaton) => automaton.conditions(),
             Self::Motifs(motifs) => motifs.conditions,
+            Self::Approximate(approximate) => approximate.conditions,
             Self::Checked(checked) => checked.conditions,
+            Self::Viewed(_, inner) => inner.conditions(),
         }
+    }
+
+    /// Whether an occurrence may depend on the text after it.
+    pub(crate) fn looks_ahead(&self) -> bool {
+        self.conditions().iter().any(|conditions| conditions.look_ahead()) || self.assertions().next().is_some()
     }
 
     #[inline]
@@ -114,61 +182,171 @@ impl Engine {
     /// Whether matches are expected to be rare, so that a block can be large without crowding the cache.
     pub(crate) fn is_sparse(&self) -> bool {
         match self {
-            Self::Automaton(automaton) => automaton.is_sieved(),
+            Self::Automaton(automaton) => automaton.is_prefiltered(),
             Self::Motifs(_) => false,
+            Self::Approximate(_) => true,
             Self::Checked(checked) => checked.is_sparse(),
+            Self::Viewed(_, inner) => inner.is_sparse(),
         }
     }
 
-    /// Adds the block's occurrences. An automaton adds them in order.
+    /// Whether the caller of `spans` must test the conditions of what it gets.
     #[inline]
-    pub(crate) fn spans(&self, block: &Block, work: &mut Work, spans: &mut Buffer<Span>) -> Result<(), Crowded> {
+    pub(crate) fn leaves_tests(&self) -> bool {
+        self.conditions().needs_tests()
+            && match self {
+                Self::Checked(_) | Self::Approximate(_) => false,
+                Self::Viewed(view, _) => !view.decodes(),
+                _ => true,
+            }
+    }
+
+    /// Whether a whole text has an occurrence, if that can be told without any scratch. It suits a short text.
+    #[inline(always)]
+    pub(crate) fn glance(&self, text: &[u8], conditions: &ConditionTable) -> Option<bool> {
         match self {
-            Self::Automaton(automaton) => automaton.spans(block, work, spans),
-            Self::Motifs(motifs) => motifs.spans(block, &mut work.vectors, spans),
-            Self::Checked(checked) => checked.spans(block, work, spans),
+            Self::Automaton(automaton) => automaton.glance(text, conditions),
+            Self::Checked(checked) => checked.glance(text),
+            _ => None,
         }
+    }
+
+    /// Marks those of some texts of a buffer that have an occurrence, or that may, if it has needles to tell by.
+    pub(crate) fn mark_texts(
+        &self,
+        buffer: &[u8],
+        texts: &[Range<usize>],
+        marks: &mut [bool],
+        conditions: &ConditionTable,
+    ) -> Option<Marked> {
+        match self {
+            Self::Automaton(automaton) => {
+                automaton.mark_texts(buffer, texts, marks, conditions).map(|()| Marked::Matching)
+            }
+            Self::Checked(checked) => checked.mark_texts(buffer, texts, marks).map(|()| Marked::Suspects),
+            _ => None,
+        }
+    }
+
+    /// The tests that it makes beside those of its conditions, each with its class.
+    pub(crate) fn assertions(&self) -> impl Iterator<Item = (Test, &CharSet)> {
+        let checked = if let Self::Checked(checked) = self { Some(checked) } else { None };
+        checked.into_iter().flat_map(|checked| checked.assertions())
+    }
+
+    /// Whether an occurrence starts in the block, if this engine can tell without `spans`.
+    #[inline]
+    pub(crate) fn any(&self, block: &Block, conditions: &ConditionTable, scratch: &mut EngineScratch) -> Option<bool> {
+        match self {
+            Self::Automaton(automaton) => automaton.any(block, conditions, &mut scratch.automaton),
+            _ => None,
+        }
+    }
+
+    /// Adds the spans that are wanted of the block's occurrences.
+    #[inline]
+    pub(crate) fn spans(
+        &self,
+        block: &Block,
+        wanted: Wanted,
+        conditions: &ConditionTable,
+        scratch: &mut EngineScratch,
+        spans: &mut Buffer<Span>,
+    ) -> Result<Listed, Crowded> {
+        match self {
+            Self::Automaton(automaton) => return automaton.spans(block, wanted, &mut scratch.automaton, spans),
+            Self::Approximate(approximate) => {
+                approximate.spans(block, conditions, &mut scratch.vectors, &mut scratch.seeds, spans)?
+            }
+            Self::Motifs(motifs) => motifs.spans(block, &mut scratch.vectors, spans)?,
+            Self::Checked(checked) => checked.spans(block, wanted, conditions, &mut scratch.checked, spans)?,
+            Self::Viewed(view, inner) => return inner.spans_through(view, block, wanted, conditions, scratch, spans),
+        }
+        Ok(Listed::InNoOrder)
+    }
+
+    #[inline(never)]
+    fn spans_through(
+        &self,
+        view: &View,
+        block: &Block,
+        wanted: Wanted,
+        conditions: &ConditionTable,
+        scratch: &mut EngineScratch,
+        spans: &mut Buffer<Span>,
+    ) -> Result<Listed, Crowded> {
+        // Normalizing may yet drop a start's best, and the two readings of UTF-16 are still to be merged.
+        let wanted = match wanted {
+            Wanted::Best { first, .. } if view.decodes() => Wanted::Best { first, alone: false },
+            _ => Wanted::All,
+        };
+        let mut listed = Listed::InOrder;
+        scratch.with_transcript(|copy, scratch| {
+            view.spans(block, conditions.lookbehind(), copy, spans, &mut |copied, spans| {
+                let from = spans.len();
+                listed = self.spans(copied, wanted, conditions, scratch, spans)?;
+                if view.decodes() && self.leaves_tests() {
+                    conditions.retain(spans, from, copied.text);
+                }
+                Ok(())
+            })
+        })?;
+        Ok(if view.decodes() { Listed::InNoOrder } else { listed })
     }
 
     /// Counts the block's occurrences without listing them, if this engine can.
     #[inline]
-    pub(crate) fn count(&self, block: &Block, work: &mut Work) -> Option<u64> {
-        match self {
-            _ if self.conditions() != Conditions::NONE => None,
-            Self::Automaton(automaton) => automaton.count(block, work),
-            Self::Motifs(motifs) => {
-                let mut total = 0;
-                motifs.tally(block, &mut work.vectors, |_, count| total += count);
-                Some(total)
-            }
-            Self::Checked(_) => None,
+    pub(crate) fn count(&self, block: &Block, conditions: &ConditionTable, scratch: &mut EngineScratch) -> Option<u64> {
+        if let Self::Automaton(automaton) = self {
+            return (!self.leaves_tests()).then(|| automaton.count(block, &mut scratch.automaton))?;
         }
+        let mut total = 0;
+        self.tally(block, conditions, scratch, &mut Visits::default(), |_, count| total += count).map(|()| total)
     }
 
     /// Like `count`, for each pattern: into `visits`, or straight to `add`.
     pub(crate) fn tally(
         &self,
         block: &Block,
-        work: &mut Work,
+        conditions: &ConditionTable,
+        scratch: &mut EngineScratch,
         visits: &mut Visits,
         add: impl FnMut(Key, u64),
     ) -> Option<()> {
         match self {
-            _ if self.conditions() != Conditions::NONE => None,
-            Self::Automaton(automaton) => automaton.tally(block, work, visits),
+            _ if self.leaves_tests() => None,
+            Self::Automaton(automaton) => automaton.tally(block, &mut scratch.automaton, visits, add),
             Self::Motifs(motifs) => {
-                motifs.tally(block, &mut work.vectors, add);
+                motifs.tally(block, &mut scratch.vectors, add);
                 Some(())
             }
-            Self::Checked(_) => None,
+            Self::Checked(checked) => checked.tally(block, conditions, &mut scratch.checked, add),
+            Self::Approximate(_) | Self::Viewed(..) => None,
         }
     }
 }
 
-/// Reads sets of bytes as the format stores them.
-fn byte_sets(stored: &[u8], allowance: &mut Allowance) -> Result<Vec<crate::base::ByteSet>, Fault> {
-    let (sets, rest) = stored.as_chunks::<32>();
-    crate::image::ensure(rest.is_empty(), "a set of bytes is cut short")?;
-    allowance.keep::<[u8; 32]>(sets.len())?;
-    Ok(sets.iter().map(crate::base::ByteSet::from_bits).collect())
+in_place! {
+    enum Engine { Automaton(automaton), Motifs(motifs), Approximate(approximate), Checked(checked), Viewed(view, inner) }
+}
+
+impl Engine {
+    /// Proves of an engine from a mapped image what loading proves of any other.
+    pub(crate) fn check(&self, patterns: usize) -> Result<(), ImageError> {
+        match self {
+            Self::Automaton(automaton) => automaton.check(patterns),
+            Self::Motifs(motifs) => motifs.check(patterns),
+            Self::Approximate(approximate) => approximate.check(patterns),
+            Self::Checked(checked) => checked.check(patterns),
+            Self::Viewed(view, inner) => {
+                inner.check(patterns)?;
+                let suits = match (&**view, &**inner) {
+                    (View::Normalized(_), inner) => matches!(inner, Self::Automaton(_)),
+                    (View::Utf16(_), inner) => !matches!(inner.view(), Some(View::Utf16(_))),
+                };
+                ensure(suits && !inner.reads_forwards(), "a view does not suit its engine")?;
+                view.check(inner.reach())
+            }
+        }
+    }
 }

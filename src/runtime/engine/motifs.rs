@@ -3,38 +3,48 @@
 use std::convert::Infallible;
 
 use super::probes::{Probes, Vectors};
-use super::{Block, Crowded, Span};
-use crate::base::{Conditions, Key};
-use crate::image::{Allowance, Fault, ensure, payload};
+use crate::base::{ConditionSet, Key};
+use crate::image::keys::Keys;
+use crate::image::{Allowance, ImageError, Pages, ensure, payload};
+use crate::runtime::block::{Block, Crowded, Span};
 use crate::runtime::buffer::Buffer;
-use crate::runtime::table::Tuning;
+use crate::runtime::in_place::{check_keys, in_place};
+use crate::runtime::tuning::Tuning;
+
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Motif {
+    key: Key,
+    length: u32,
+}
 
 #[derive(Debug)]
 pub(crate) struct Motifs {
     probes: Probes,
-    /// The key and length of each.
-    motifs: Vec<(Key, u32)>,
-    pub(super) conditions: Conditions,
+    motifs: Pages<Motif>,
+    reach: usize,
+    pub(super) conditions: ConditionSet,
 }
 
 impl Motifs {
     pub(super) fn load(
-        keys: &payload::Keys,
+        keys: &Keys,
         probes: &payload::Probes,
         patterns: usize,
         tuning: Tuning,
         allowance: &mut Allowance,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ImageError> {
         keys.check(patterns, 0)?;
         let probes = Probes::load(probes, tuning.cpu, allowance)?;
         ensure(probes.len() == keys.marks.len(), "motifs and their keys differ in number")?;
-        allowance.keep::<(Key, u32)>(probes.len())?;
-        let motifs = (0..probes.len()).map(|motif| (keys.get(motif), probes.span(motif) as u32)).collect();
-        Ok(Self { probes, motifs, conditions: keys.conditions() })
+        allowance.keep::<Motif>(probes.len())?;
+        let motifs: Pages<Motif> =
+            (0..probes.len()).map(|at| Motif { key: keys.get(at), length: probes.span(at) as u32 }).collect();
+        Ok(Self { probes, reach: longest(&motifs), motifs, conditions: keys.conditions() })
     }
 
     pub(super) fn reach(&self) -> usize {
-        self.motifs.iter().map(|&(_, length)| length as usize).max().unwrap_or(1)
+        self.reach
     }
 
     pub(super) fn spans(&self, block: &Block, vectors: &mut Vectors, spans: &mut Buffer<Span>) -> Result<(), Crowded> {
@@ -44,7 +54,7 @@ impl Motifs {
             vectors,
             #[inline(always)]
             |motif, passed| {
-                let (key, length) = self.motifs[motif];
+                let Motif { key, length } = self.motifs[motif];
                 passed.for_each(|start| spans.push(Span { start: start as u32, end: start as u32 + length, key }));
                 block.check_room(spans.len())
             },
@@ -58,9 +68,25 @@ impl Motifs {
             vectors,
             #[inline(always)]
             |motif, passed| {
-                add(self.motifs[motif].0, passed.count());
+                add(self.motifs[motif].key, passed.count());
                 Ok(())
             },
         );
+    }
+}
+
+fn longest(motifs: &[Motif]) -> usize {
+    motifs.iter().map(|motif| motif.length as usize).max().unwrap_or(1)
+}
+
+in_place! { struct Motifs { probes, motifs, reach, conditions } }
+
+impl Motifs {
+    pub(super) fn check(&self, patterns: usize) -> Result<(), ImageError> {
+        self.probes.check(self.motifs.len())?;
+        let are_probed =
+            self.motifs.iter().enumerate().all(|(at, motif)| motif.length as usize == self.probes.span(at));
+        ensure(are_probed && self.reach == longest(&self.motifs), "a motif has another length than its probes")?;
+        check_keys(self.motifs.iter().map(|motif| motif.key), patterns, self.conditions)
     }
 }

@@ -1,6 +1,6 @@
 //! Tests groups of probes at thousands of positions at once, with one bit for each position.
 //!
-//! A piece of text is cut into 8 stretches, and bit `j` of byte `i` of a vector speaks of position `i` of stretch `j`.
+//! A tile of text is cut into 8 stretches, and bit `j` of byte `i` of a vector speaks of position `i` of stretch `j`.
 //! There is a vector for each set of bytes in use. A probe at offset `d` is then that vector read `d` bytes further
 //! on, with no shifting of bits, and a group is the AND of its probes.
 //!
@@ -8,28 +8,29 @@
 
 use std::ops::Range;
 
-use super::byte_sets;
 use crate::base::ByteSet;
 use crate::image::payload;
-use crate::image::{Allowance, Fault, ensure};
+use crate::image::{Allowance, ImageError, Pages, ensure};
 use crate::runtime::buffer::Buffer;
-use crate::runtime::kernel::Cpu;
+use crate::runtime::in_place::{are_bounds, in_place};
+use crate::runtime::simd::Cpu;
 
 const SPAN: usize = payload::Probes::MAX_SPAN;
 /// A long stretch fills 8 vector registers; a short one serves reads and proteins.
 const LONG: usize = 256;
 const SHORT: usize = 32;
 
-#[derive(Clone, Copy, Debug)]
-struct Probe {
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Probe {
     set: u32,
-    offset: u8,
+    offset: u32,
 }
 
 /// A set as a union of atoms, which are the bytes that no set tells apart; or as all but such a union.
 #[derive(Debug)]
 struct Recipe {
-    atoms: Box<[u8]>,
+    atoms: Vec<u8>,
     negated: bool,
     members: ByteSet,
 }
@@ -39,16 +40,51 @@ pub(super) struct Probes {
     atom_of: [u8; 256],
     atom_count: usize,
     recipes: Vec<Recipe>,
-    probes: Vec<Probe>,
-    bounds: Vec<u32>,
+    probes: Pages<Probe>,
+    bounds: Pages<u32>,
     cpu: Cpu,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Vectors {
     bytes: Buffer<u8>,
-    /// Which sets hold every byte of the piece, as `N` does in most DNA, so that their probes can be skipped.
+    /// Which sets hold every byte of the tile, as `N` does in most DNA, so that their probes can be skipped.
     certain: Buffer<bool>,
+}
+
+/// A group's probes, with the vectors of one tile.
+pub(super) struct Group<'a, const WIDTH: usize> {
+    pub(super) number: usize,
+    pub(super) probes: &'a [Probe],
+    sets: &'a [[u8; WIDTH]],
+    certain: &'a [bool],
+}
+
+impl<const WIDTH: usize> Group<'_, WIDTH> {
+    /// Where a probe passes, for some of the bytes of a stretch.
+    #[inline(always)]
+    pub(super) fn vector<const BYTES: usize>(&self, probe: &Probe, from: usize) -> &[u8; BYTES] {
+        &self.sets[probe.set as usize][probe.offset as usize % SPAN + from..][..BYTES].as_chunks().0[0]
+    }
+}
+
+/// What it takes for a group to pass.
+pub(super) trait GroupTest {
+    /// Clears the bits of the positions at which it does not.
+    fn narrow<const STRETCH: usize, const WIDTH: usize>(&self, group: &Group<WIDTH>, bits: &mut [u8; STRETCH]);
+}
+
+struct EveryProbe;
+
+impl GroupTest for EveryProbe {
+    #[inline(always)]
+    fn narrow<const STRETCH: usize, const WIDTH: usize>(&self, group: &Group<WIDTH>, bits: &mut [u8; STRETCH]) {
+        for probe in group.probes {
+            if !group.certain[probe.set as usize] {
+                bits.iter_mut().zip(group.vector::<STRETCH>(probe, 0)).for_each(|(bits, probed)| *bits &= probed);
+            }
+        }
+    }
 }
 
 /// The positions at which one group passed.
@@ -83,19 +119,22 @@ impl Passed<'_> {
 }
 
 impl Probes {
-    pub(super) fn load(stored: &payload::Probes, cpu: Cpu, allowance: &mut Allowance) -> Result<Self, Fault> {
-        let sets = byte_sets(&stored.byte_sets, allowance)?;
+    pub(super) fn load(stored: &payload::Probes, cpu: Cpu, allowance: &mut Allowance) -> Result<Self, ImageError> {
+        let sets = stored.byte_sets.to_sets(allowance)?;
         allowance.keep::<[u8; 128 + size_of::<Recipe>() + LONG + SPAN]>(sets.len())?;
         allowance.keep::<Probe>(stored.sets.len() + stored.counts.len())?;
         ensure(
             stored.sets.len() == stored.offsets.len() && stored.counts.iter().all(|count| count > 0),
             "probes are out of shape",
         )?;
-        let probes: Vec<Probe> =
-            stored.sets.iter().zip(stored.offsets.iter()).map(|(set, &offset)| Probe { set, offset }).collect();
-        let in_range = |probe: &Probe| (probe.set as usize) < sets.len() && usize::from(probe.offset) < SPAN;
-        ensure(probes.iter().all(in_range), "a probe is out of bounds")?;
-        let bounds = stored.counts.bounds(probes.len()).ok_or(Fault::Damaged("probes do not add up"))?;
+        let probes: Pages<Probe> = stored
+            .sets
+            .iter()
+            .zip(stored.offsets.iter())
+            .map(|(set, &offset)| Probe { set, offset: offset.into() })
+            .collect();
+        check_probes(&probes, sets.len())?;
+        let bounds = stored.counts.bounds(probes.len()).ok_or(ImageError::Damaged("probes do not add up"))?;
 
         let (atom_of, atom_count) = ByteSet::partition(&sets);
         let recipe = |set: &ByteSet| {
@@ -104,23 +143,41 @@ impl Probes {
             let atoms = (0..atom_count).map(|atom| atom as u8).filter(|&atom| members.contains(atom) != negated);
             Recipe { atoms: atoms.collect(), negated, members }
         };
-        Ok(Self { atom_of, atom_count, recipes: sets.iter().map(recipe).collect(), probes, bounds, cpu })
+        Ok(Self { atom_of, atom_count, recipes: sets.iter().map(recipe).collect(), probes, bounds: bounds.into(), cpu })
     }
 
     pub(super) fn len(&self) -> usize {
         self.bounds.len() - 1
     }
 
+    /// How many probes a group has.
+    pub(super) fn count(&self, group: usize) -> usize {
+        (self.bounds[group + 1] - self.bounds[group]) as usize
+    }
+
     /// How many bytes a group looks at.
     pub(super) fn span(&self, group: usize) -> usize {
         let probes = &self.probes[self.bounds[group] as usize..self.bounds[group + 1] as usize];
-        probes.iter().map(|probe| usize::from(probe.offset) + 1).max().unwrap_or(0)
+        probes.iter().map(|probe| probe.offset as usize + 1).max().unwrap_or(0)
     }
 
-    /// Calls `visit` with each group that passes somewhere in a piece of the range. No probe passes outside the text.
+    /// Calls `visit` with each group that passes somewhere in a tile of the range. No probe passes outside the text.
     #[inline(always)]
     pub(super) fn find<E>(
         &self,
+        text: &[u8],
+        range: Range<usize>,
+        vectors: &mut Vectors,
+        visit: impl FnMut(usize, Passed) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.find_by(&EveryProbe, text, range, vectors, visit)
+    }
+
+    /// Like `find`, where a group need not pass every probe.
+    #[inline(always)]
+    pub(super) fn find_by<E>(
+        &self,
+        test: &impl GroupTest,
         text: &[u8],
         range: Range<usize>,
         vectors: &mut Vectors,
@@ -131,12 +188,11 @@ impl Probes {
             |_| {
                 let mut at = range.start;
                 while at < range.end {
-                    at += match range.end - at > 24 * SHORT {
-                        true => {
-                            self.find_in_piece::<LONG, { LONG + SPAN }, E>(text, at..range.end, vectors, &mut visit)?
-                        }
+                    let rest = at..range.end;
+                    at += match rest.len() > 24 * SHORT {
+                        true => self.find_in_tile::<LONG, { LONG + SPAN }, E>(test, text, rest, vectors, &mut visit)?,
                         false => {
-                            self.find_in_piece::<SHORT, { SHORT + SPAN }, E>(text, at..range.end, vectors, &mut visit)?
+                            self.find_in_tile::<SHORT, { SHORT + SPAN }, E>(test, text, rest, vectors, &mut visit)?
                         }
                     };
                 }
@@ -146,8 +202,9 @@ impl Probes {
     }
 
     #[inline(always)]
-    fn find_in_piece<const STRETCH: usize, const WIDTH: usize, E>(
+    fn find_in_tile<const STRETCH: usize, const WIDTH: usize, E>(
         &self,
+        test: &impl GroupTest,
         text: &[u8],
         range: Range<usize>,
         vectors: &mut Vectors,
@@ -162,12 +219,8 @@ impl Probes {
         let wanted = first_positions::<STRETCH, STRETCH>(range.len());
         for (group, bounds) in self.bounds.windows(2).enumerate() {
             let mut bits = wanted;
-            for probe in &self.probes[bounds[0] as usize..bounds[1] as usize] {
-                if !certain[probe.set as usize] {
-                    let shifted = &sets[probe.set as usize][usize::from(probe.offset) % SPAN..][..STRETCH];
-                    bits.iter_mut().zip(shifted).for_each(|(bits, probed)| *bits &= probed);
-                }
-            }
+            let probes = &self.probes[bounds[0] as usize..bounds[1] as usize];
+            test.narrow(&Group { number: group, probes, sets, certain }, &mut bits);
             if bits.iter().fold(0, |any, bits| any | bits) != 0 {
                 visit(group, Passed { bits: &bits, origin: range.start })?;
             }
@@ -231,4 +284,24 @@ fn first_positions<const STRETCH: usize, const WIDTH: usize>(count: usize) -> [u
         return [u8::MAX; WIDTH];
     }
     std::array::from_fn(|at| ((1u32 << count.saturating_sub(at).div_ceil(STRETCH).min(8)) - 1) as u8)
+}
+
+fn check_probes(probes: &[Probe], sets: usize) -> Result<(), ImageError> {
+    let in_range = |probe: &Probe| (probe.set as usize) < sets && (probe.offset as usize) < SPAN;
+    ensure(probes.iter().all(in_range), "a probe is out of bounds")
+}
+
+in_place! { struct Recipe { atoms, negated, members } }
+in_place! { struct Probes { atom_of, atom_count, recipes, probes, bounds, cpu } }
+
+impl Probes {
+    /// Proves too that it has so many groups.
+    pub(super) fn check(&self, groups: usize) -> Result<(), ImageError> {
+        let is_sound = (1..=self.atom_of.len()).contains(&self.atom_count)
+            && self.recipes.iter().flat_map(|recipe| &recipe.atoms).all(|&atom| usize::from(atom) < self.atom_count)
+            && are_bounds(&self.bounds, groups, self.probes.len())
+            && self.bounds.array_windows().all(|[start, end]| start != end);
+        ensure(is_sound, "probes are out of shape")?;
+        check_probes(&self.probes, self.recipes.len())
+    }
 }

@@ -1,33 +1,29 @@
 //! A table, and the shortcuts that spare it parts of the text.
 
-use crate::base::Conditions;
+use super::hits::{Hit, Keep, KeepAll, KeepApart, compact};
 use crate::image::payload::Automaton;
-use crate::image::{Allowance, Fault};
+use crate::image::{Allowance, ImageError};
 use crate::runtime::buffer::Buffer;
-use crate::runtime::context::is_ascii_word;
-use crate::runtime::kernel::squeeze;
-use crate::runtime::kernel::walk::Route;
-use crate::runtime::kernel::{Cpu, bits, walk};
-use crate::runtime::sieve::{Patience, Region, Sieve};
-use crate::runtime::table::{Outputs, Table, Tuning, Weights};
+use crate::runtime::context::ConditionTable;
+use crate::runtime::filter::live::Runs;
+use crate::runtime::filter::squeeze;
+use crate::runtime::filter::{Backoff, Region, RegionFilter};
+use crate::runtime::in_place::in_place;
+use crate::runtime::table::walk;
+use crate::runtime::table::walk::Route;
+use crate::runtime::table::{Outputs, Table, Weights};
+use crate::runtime::tuning::Tuning;
 
 /// Less than this is walked where it lies: copying it would not buy lanes.
 const MIN_GATHER: usize = 400;
 const SAMPLES: usize = 32;
-/// Runs of so many letters are rare enough that a short text is searched for them before it is sifted.
+/// Runs of so many letters are rare enough that a short text is searched for them before it is prefiltered.
 const RARE_RUN: usize = 8;
-/// Runs with fewer places for a match to start are walked sooner than their text is sifted.
-const MIN_SIFT: u32 = 16;
-
-/// A position where something matches, and the list of what.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Hit {
-    pub(super) position: u32,
-    pub(super) output: u32,
-}
+/// Runs with fewer places for a match to start are walked sooner than their text is prefiltered.
+const MIN_PREFILTERED_STARTS: u32 = 16;
 
 #[derive(Debug, Default)]
-pub(super) struct Work {
+pub(super) struct WalkScratch {
     narrowed: Narrowed,
     outputs: Buffer<u32>,
 }
@@ -38,6 +34,19 @@ struct Narrowed {
     regions: Buffer<Region>,
     kept: Buffer<u8>,
     places: Buffer<u32>,
+}
+
+/// What is walked in place of a whole text.
+enum Shortcut {
+    None,
+    /// Its runs of bytes that patterns have.
+    Runs(Runs),
+    /// The regions in the scratch, each where it lies.
+    Regions,
+    /// The shorter copy in the scratch, of which so many positions are wanted.
+    Copy {
+        wanted: usize,
+    },
 }
 
 /// Where the bytes of a walked text came from.
@@ -51,26 +60,27 @@ enum Places<'a> {
 pub(super) struct Walker {
     table: Table,
 
-    sieve: Option<Sieve>,
-    sieve_patience: Patience,
+    prefilter: Option<RegionFilter>,
+    prefilter_backoff: Backoff,
     /// A byte that sends the automaton to its start, and so can part the pieces of a gathered text.
     barrier: Option<u8>,
-    squeeze_patience: Patience,
+    squeeze_backoff: Backoff,
 }
 
 impl Walker {
     pub(super) fn load(
         stored: &Automaton,
         patterns: usize,
+        conditions: &ConditionTable,
         tuning: Tuning,
         allowance: &mut Allowance,
-    ) -> Result<Self, Fault> {
-        let table = Table::load(stored, patterns, tuning, allowance)?;
+    ) -> Result<Self, ImageError> {
+        let table = Table::load(stored, patterns, conditions, tuning, allowance)?;
         Ok(Self {
-            sieve: Sieve::load(&stored.windows, table.reach(), tuning.cpu, allowance)?,
-            sieve_patience: Patience::default(),
+            prefilter: RegionFilter::load(&stored.factors, table.reach(), tuning, allowance)?,
+            prefilter_backoff: Backoff::default(),
             barrier: (0..=255).find(|&byte| !table.live().contains(byte)),
-            squeeze_patience: Patience::default(),
+            squeeze_backoff: Backoff::default(),
             table,
         })
     }
@@ -85,15 +95,19 @@ impl Walker {
         self.table.outputs()
     }
 
-    pub(super) fn is_sieved(&self) -> bool {
-        self.sieve.is_some()
+    pub(super) fn drop_prefilter(&mut self) {
+        self.prefilter = None;
+    }
+
+    pub(super) fn is_prefiltered(&self) -> bool {
+        self.prefilter.is_some()
     }
 
     /// How many matches start at the first `wanted` positions.
     #[inline]
-    pub(super) fn count(&self, text: &[u8], wanted: usize, work: &mut Work) -> u64 {
+    pub(super) fn count(&self, text: &[u8], wanted: usize, scratch: &mut WalkScratch) -> u64 {
         let mut total = 0;
-        self.narrow::<false>(text, wanted, &mut work.narrowed, |route, _| {
+        self.narrow::<false>(text, wanted, &mut scratch.narrowed, |route, _| {
             total += match self.outputs().weights() {
                 Weights::Small(weights) => walk::sum(&self.table, route, weights),
                 Weights::Large(weights) => walk::sum(&self.table, route, weights),
@@ -102,9 +116,9 @@ impl Walker {
         total
     }
 
-    pub(super) fn tally(&self, text: &[u8], wanted: usize, work: &mut Work, visits: &mut [u64]) {
-        self.narrow::<false>(text, wanted, &mut work.narrowed, |route, _| {
-            let outputs = work.outputs.spare(route.wanted);
+    pub(super) fn tally(&self, text: &[u8], wanted: usize, scratch: &mut WalkScratch, visits: &mut [u64]) {
+        self.narrow::<false>(text, wanted, &mut scratch.narrowed, |route, _| {
+            let outputs = scratch.outputs.spare(route.wanted);
             walk::record(&self.table, route, outputs);
             outputs.iter().for_each(|&output| visits[output as usize] += 1);
         });
@@ -112,20 +126,95 @@ impl Walker {
 
     /// Lists the hits among the first `wanted` positions in order, with `origin` added to each position.
     #[inline]
-    pub(super) fn hits(&self, text: &[u8], wanted: usize, origin: usize, work: &mut Work, hits: &mut Buffer<Hit>) {
+    pub(super) fn hits(
+        &self,
+        text: &[u8],
+        wanted: usize,
+        origin: usize,
+        scratch: &mut WalkScratch,
+        hits: &mut Buffer<Hit>,
+    ) {
+        self.list_hits(text, wanted, origin, scratch, hits, &mut KeepAll);
+    }
+
+    /// Like `hits`, but only those that no earlier listed one overlaps, given the length of each list's occurrence.
+    pub(super) fn longest_hits(
+        &self,
+        text: &[u8],
+        wanted: usize,
+        origin: usize,
+        lengths: &[u8],
+        scratch: &mut WalkScratch,
+        hits: &mut Buffer<Hit>,
+    ) {
+        self.list_hits(text, wanted, origin, scratch, hits, &mut KeepApart { lengths, resume: 0 });
+    }
+
+    #[inline(always)]
+    fn list_hits(
+        &self,
+        text: &[u8],
+        wanted: usize,
+        origin: usize,
+        scratch: &mut WalkScratch,
+        hits: &mut Buffer<Hit>,
+        keep: &mut impl Keep,
+    ) {
         hits.clear();
-        self.narrow::<true>(text, wanted, &mut work.narrowed, |route, places| {
-            let outputs = work.outputs.spare(route.wanted);
+        self.narrow::<true>(text, wanted, &mut scratch.narrowed, |route, places| {
+            let outputs = scratch.outputs.spare(route.wanted);
             walk::record(&self.table, route, outputs);
             let room = hits.spare(route.wanted);
             // If every match must start a word, most hits can be dropped unseen.
-            let (cpu, words) = (self.table.cpu(), self.outputs().every.has(Conditions::WORD).then_some(route.text));
+            let words = self.outputs().start_words.then_some(route.text);
+            let (cpu, origin) = (self.table.cpu(), origin as u32);
             let count = match places {
-                Places::From(start) => compact(outputs, words, |at| origin as u32 + start + at as u32, room, cpu),
-                Places::Listed(places) => compact(outputs, words, |at| origin as u32 + places[at], room, cpu),
+                Places::From(start) => compact(outputs, words, |at| origin + start + at as u32, keep, room, cpu),
+                Places::Listed(places) => compact(outputs, words, |at| origin + places[at], keep, room, cpu),
             };
             hits.advance(count);
         });
+        if !self.table.are_lengths_proved() {
+            // The head of a list is its longest output.
+            let (list, end) = (self.outputs().list(), origin + text.len());
+            let near_end = hits.partition_point(|hit| hit.position as usize + self.reach() <= end);
+            hits.retain_from(near_end, |hit| (hit.position + list[hit.output as usize].length) as usize <= end);
+        }
+    }
+
+    /// Whether `accept` takes the position and the list of some hit among the first `wanted` positions.
+    #[inline]
+    pub(super) fn any(
+        &self,
+        text: &[u8],
+        wanted: usize,
+        scratch: &mut WalkScratch,
+        hits: &mut Buffer<Hit>,
+        mut accept: impl FnMut(usize, usize) -> bool,
+    ) -> bool {
+        if self.prefilter.is_none() && text.len() < MIN_GATHER {
+            // In parts that are short enough for their runs to be known, if those can overlap by the longest match.
+            let overlap = self.reach() - 1;
+            let step = if 2 * overlap < Runs::TOO_LONG { Runs::TOO_LONG - 1 - overlap } else { wanted };
+            let mut start = 0;
+            while start < wanted {
+                let is_last = text.len() - start < Runs::TOO_LONG;
+                let length = if is_last { wanted - start } else { step.min(wanted - start) };
+                let text = &text[start..text.len().min(start + length + overlap)];
+                let route = Route { text, wanted: length, runs: self.table.live().runs(text, self.table.cpu()) };
+                let fits =
+                    |position, output: usize| position + self.outputs().list()[output].length as usize <= text.len();
+                if walk::any(&self.table, route, |position, output| {
+                    fits(position, output) && accept(start + position, output)
+                }) {
+                    return true;
+                }
+                start += length;
+            }
+            return false;
+        }
+        self.hits(text, wanted, 0, scratch, hits);
+        hits.iter().any(|hit| accept(hit.position as usize, hit.output as usize))
     }
 
     /// Hands to `pass`, in order, texts that between them hold every wanted match, each with its wanted positions.
@@ -134,41 +223,61 @@ impl Walker {
         &self,
         text: &[u8],
         wanted: usize,
-        work: &mut Narrowed,
+        scratch: &mut Narrowed,
         mut pass: impl FnMut(Route, Places),
     ) {
         let text = &text[..text.len().min(wanted + self.reach() - 1)];
-        let long = wanted >= MIN_GATHER;
-        if self.sieve.is_none() || self.outputs().shortest >= RARE_RUN {
-            match self.table.live().runs(text, self.table.cpu()) {
-                Some(runs) if runs.is_empty() => return,
-                Some(runs) if self.sieve.is_none() || runs.starts() < MIN_SIFT => {
-                    return pass(Route { text, wanted, runs: Some(runs) }, Places::From(0));
+        let whole = Route { text, wanted, runs: None };
+        match self.choose_shortcut::<TRACK>(text, wanted, scratch) {
+            Shortcut::None => pass(whole, Places::From(0)),
+            Shortcut::Runs(runs) if runs.is_empty() => {}
+            Shortcut::Runs(runs) => pass(Route { runs: Some(runs), ..whole }, Places::From(0)),
+            Shortcut::Copy { wanted } => {
+                pass(Route { text: &scratch.kept, wanted, runs: None }, Places::Listed(&scratch.places))
+            }
+            Shortcut::Regions => {
+                for region in scratch.regions.iter().take_while(|region| (region.start as usize) < wanted) {
+                    let (start, end) = (region.start as usize, region.end as usize);
+                    let route = Route { text: &text[start..end], wanted: end.min(wanted) - start, runs: None };
+                    pass(route, Places::From(region.start));
                 }
-                _ => {}
             }
         }
-        let mut pass = |text: &[u8], wanted, places: Places| pass(Route { text, wanted, runs: None }, places);
-        let sifted = self.sieve.as_ref().and_then(|sieve| {
-            let mut sift = |spared_bytes| sieve.regions(text, spared_bytes, &mut work.candidates, &mut work.regions);
-            if long { self.sieve_patience.attempt(|| sift(self.guess_squeezed(text))) } else { sift(text.len()) }
-        });
-        let narrowed = match (sifted, self.barrier) {
-            (Some(MIN_GATHER..), Some(barrier)) => Some(gather::<TRACK>(text, wanted, barrier, work)),
-            (Some(_), _) => {
-                for region in work.regions.iter().take_while(|region| (region.start as usize) < wanted) {
-                    let (start, end) = (region.start as usize, region.end as usize);
-                    pass(&text[start..end], end.min(wanted) - start, Places::From(region.start));
-                }
-                return;
-            }
-            (None, Some(_)) if long => self.squeeze_patience.attempt(|| self.squeeze::<TRACK>(text, wanted, work)),
+    }
+
+    /// Tries the runs of a short text, then the prefilter, then the squeeze, and takes the first that pays.
+    #[inline(always)]
+    fn choose_shortcut<const TRACK: bool>(&self, text: &[u8], wanted: usize, scratch: &mut Narrowed) -> Shortcut {
+        if let Some(runs) = self.runs_to_walk(text) {
+            return Shortcut::Runs(runs);
+        }
+        let is_long = wanted >= MIN_GATHER;
+        let copied = match (self.find_regions(text, is_long, scratch), self.barrier) {
+            (Some(MIN_GATHER..), Some(barrier)) => Some(gather::<TRACK>(text, wanted, barrier, scratch)),
+            (Some(_), _) => return Shortcut::Regions,
+            (None, Some(_)) if is_long => self.squeeze_backoff.attempt(|| self.squeeze::<TRACK>(text, wanted, scratch)),
             (None, _) => None,
         };
-        match narrowed {
-            Some(wanted) => pass(&work.kept, wanted, Places::Listed(&work.places)),
-            None => pass(text, wanted, Places::From(0)),
+        copied.map_or(Shortcut::None, |wanted| Shortcut::Copy { wanted })
+    }
+
+    /// The runs of live bytes in a short text, unless the prefilter is the quicker way through it.
+    #[inline(always)]
+    fn runs_to_walk(&self, text: &[u8]) -> Option<Runs> {
+        if self.prefilter.is_some() && self.outputs().shortest < RARE_RUN {
+            return None;
         }
+        let runs = self.table.live().runs(text, self.table.cpu())?;
+        (self.prefilter.is_none() || runs.starts() < MIN_PREFILTERED_STARTS).then_some(runs)
+    }
+
+    /// Leaves the prefilter's regions in the scratch and gives their size, unless there is none or it gives up.
+    #[inline(always)]
+    fn find_regions(&self, text: &[u8], is_long: bool, scratch: &mut Narrowed) -> Option<usize> {
+        let prefilter = self.prefilter.as_ref()?;
+        let mut find =
+            |spared_bytes| prefilter.regions(text, spared_bytes, &mut scratch.candidates, &mut scratch.regions);
+        if is_long { self.prefilter_backoff.attempt(|| find(self.guess_squeezed(text))) } else { find(text.len()) }
     }
 
     /// About how long a text would be once it is squeezed, from a sample.
@@ -179,29 +288,29 @@ impl Walker {
     }
 
     /// Gives how many wanted positions stay, if that is an eighth fewer.
-    fn squeeze<const TRACK: bool>(&self, text: &[u8], wanted: usize, work: &mut Narrowed) -> Option<usize> {
-        work.kept.clear();
-        work.places.clear();
+    fn squeeze<const TRACK: bool>(&self, text: &[u8], wanted: usize, scratch: &mut Narrowed) -> Option<usize> {
+        scratch.kept.clear();
+        scratch.places.clear();
         let room = wanted + squeeze::SLACK;
-        let places = work.places.spare(if TRACK { room } else { 0 });
+        let places = scratch.places.spare(if TRACK { room } else { 0 });
         let count =
-            self.table.live().squeeze::<TRACK>(&text[..wanted], work.kept.spare(room), places, self.table.cpu());
-        work.kept.advance(count);
-        work.kept.extend_from_slice(&text[wanted..]);
-        work.places.advance(if TRACK { count } else { 0 });
+            self.table.live().squeeze::<TRACK>(&text[..wanted], scratch.kept.spare(room), places, self.table.cpu());
+        scratch.kept.advance(count);
+        scratch.kept.extend_from_slice(&text[wanted..]);
+        scratch.places.advance(if TRACK { count } else { 0 });
         (count <= wanted - wanted / 8).then_some(count)
     }
 }
 
 /// Joins the regions into one text, and gives how many of its positions are wanted.
-fn gather<const TRACK: bool>(text: &[u8], wanted: usize, barrier: u8, work: &mut Narrowed) -> usize {
+fn gather<const TRACK: bool>(text: &[u8], wanted: usize, barrier: u8, scratch: &mut Narrowed) -> usize {
     // Most regions are short, and copying a fixed amount takes no branch and no call.
     const STRIDE: usize = 32;
-    let regions = &work.regions[..work.regions.partition_point(|region| (region.start as usize) < wanted)];
-    work.kept.clear();
-    work.places.clear();
-    let kept = work.kept.spare(text.len() + regions.len() + STRIDE);
-    let places = work.places.spare(if TRACK { kept.len() } else { 0 });
+    let regions = &scratch.regions[..scratch.regions.partition_point(|region| (region.start as usize) < wanted)];
+    scratch.kept.clear();
+    scratch.places.clear();
+    let kept = scratch.kept.spare(text.len() + regions.len() + STRIDE);
+    let places = scratch.places.spare(if TRACK { kept.len() } else { 0 });
     let (mut count, mut kept_wanted) = (0, 0);
     for region in regions {
         let (start, end) = (region.start as usize, region.end as usize);
@@ -210,41 +319,24 @@ fn gather<const TRACK: bool>(text: &[u8], wanted: usize, barrier: u8, work: &mut
             _ => kept[count..count + end - start].copy_from_slice(&text[start..end]),
         }
         if TRACK {
-            let run = (end - start).max(STRIDE);
+            // The barrier has a place too, since a forged table can have an output there.
+            let run = (end - start + 1).max(STRIDE);
             places[count..count + run].iter_mut().zip(region.start..).for_each(|(place, position)| *place = position);
         }
         kept_wanted = count + end.min(wanted) - start;
         count += end - start + 1;
         kept[count - 1] = barrier;
     }
-    work.kept.advance(count);
-    work.places.advance(if TRACK { count } else { 0 });
+    scratch.kept.advance(count);
+    scratch.places.advance(if TRACK { count } else { 0 });
     kept_wanted
 }
 
-/// With the text as `words`, it leaves out most positions that follow an ASCII word character.
-#[inline(always)]
-fn compact(
-    outputs: &[u32],
-    words: Option<&[u8]>,
-    position: impl Fn(usize) -> u32,
-    hits: &mut [Hit],
-    cpu: Cpu,
-) -> usize {
-    cpu.run(
-        #[inline(always)]
-        |cpu| {
-            let mut count = 0;
-            for (chunk, start) in outputs.chunks(64).zip((0..).step_by(64)) {
-                let inside_words = words
-                    .and_then(|text| text[start..].first_chunk::<64>())
-                    .map_or(0, |bytes| bits::nonzero_bytes(&bytes.map(|byte| u8::from(is_ascii_word(byte))), cpu) << 1);
-                for at in bits::ones(bits::nonzero_words(chunk, cpu) & !inside_words) {
-                    hits[count] = Hit { position: position(start + at), output: chunk[at] };
-                    count += 1;
-                }
-            }
-            count
-        },
-    )
+in_place! { struct Walker { table, prefilter, barrier } fresh { prefilter_backoff, squeeze_backoff } }
+
+impl Walker {
+    pub(super) fn check(&self, patterns: usize) -> Result<(), ImageError> {
+        self.table.check(patterns)?;
+        self.prefilter.iter().try_for_each(|prefilter| prefilter.check(self.reach()))
+    }
 }

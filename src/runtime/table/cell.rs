@@ -3,10 +3,11 @@
 use bytemuck::Pod;
 
 use crate::image::slots::bits_for;
-use crate::runtime::kernel::Cpu;
+use crate::runtime::in_place::in_place;
+use crate::runtime::simd::Cpu;
 
 /// Where the fields of a narrow cell lie. From the low end: class, row, output, slot.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fields {
     row: u64,
     output: u64,
@@ -22,7 +23,16 @@ impl Fields {
         let fields = Self { row: field(8, row_bits), output: field(8 + row_bits, output_bits), slot_shift };
         (fields, slot_shift + bits_for(cells) <= 64)
     }
+
+    /// Whether they lie side by side within a word, so that every CPU reads the same from a cell.
+    pub(super) fn are_sound(self) -> bool {
+        let count = |field: u64| 1 << (field >> 8 & 31);
+        let (fields, fit) = Self::new(count(self.row), count(self.output), 2);
+        fit && fields == self
+    }
 }
+
+in_place! { struct Fields { row, output, slot_shift } }
 
 pub(crate) trait Cell: Pod {
     /// A cell for class 0.

@@ -1,11 +1,11 @@
 //! Proves that no state reports a match longer than the shortest text that reaches it.
 
 use crate::image::graph::Graph;
-use crate::image::{Allowance, Fault, ensure};
+use crate::image::{Allowance, ImageError, ensure};
 
 const UNREACHED: u32 = u32::MAX;
 
-pub(super) fn check_lengths(graph: &Graph, allowance: &mut Allowance) -> Result<(), Fault> {
+pub(super) fn check_lengths(graph: &Graph, allowance: &mut Allowance) -> Result<(), ImageError> {
     allowance.borrow::<u32>(graph.len())?;
     let distances = match by_levels(graph) {
         Some(distances) => distances,

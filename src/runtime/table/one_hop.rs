@@ -1,9 +1,11 @@
 //! The table that `image::slots` lays out: full rows first, then the cells of the sparse states.
 
-use super::{Cell, Fields, Pages, Rows, Tuning};
-use crate::image::graph::Graph;
-use crate::image::slots::{Packer, Shape, Shapes, rows_for_narrow_cells};
-use crate::image::{Allowance, Fault, ensure};
+use super::cell::{Cell, Fields};
+use crate::image::slots::Packer;
+use crate::image::{Allowance, ImageError, Pages, ensure};
+use crate::runtime::in_place::in_place;
+use crate::runtime::simd::Cpu;
+use crate::runtime::tuning::Tuning;
 
 #[derive(Debug)]
 pub(crate) struct OneHop<C> {
@@ -30,7 +32,7 @@ impl Extent {
         highest_slot: usize,
         outputs: usize,
         tuning: Tuning,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ImageError> {
         let origin = (rows as u64 * class_count as u64).next_multiple_of(256);
         let cells = origin + highest_slot as u64 + class_count as u64;
         ensure(cells < 1 << 31 && outputs < 1 << 31, "an automaton is too large to address")?;
@@ -47,7 +49,7 @@ impl Extent {
 
 impl<C: Cell> OneHop<C> {
     /// A table in which every transition leads to the start, which has the first row and no output.
-    pub(super) fn empty(extent: Extent, allowance: &mut Allowance) -> Result<Self, Fault> {
+    pub(super) fn empty(extent: Extent, allowance: &mut Allowance) -> Result<Self, ImageError> {
         let start = C::new(extent.origin + Packer::EMPTY_SLOT, 0, 0, extent.fields);
         let mut cells = Pages::zeroed(extent.cells, allowance)?;
         let vacant: [C; 256] = std::array::from_fn(|place| start.with_class(place as u8));
@@ -72,65 +74,36 @@ impl<C: Cell> OneHop<C> {
     }
 }
 
-pub(super) fn load(graph: &Graph, tuning: Tuning, allowance: &mut Allowance) -> Result<Rows, Fault> {
-    allowance.borrow::<[u8; Shapes::BYTES_PER_STATE + 12]>(graph.len())?;
-    let shapes = Shapes::choose(graph, rows_for_narrow_cells(graph, 2 * graph.edge_classes.len()));
-    let (mut packer, mut cells, mut rows) = (Packer::new(), Vec::new(), 0);
-    // The slot and the row of each state.
-    let mut places: Vec<(u32, u32)> = Vec::with_capacity(graph.len());
-    for state in 0..graph.len() {
-        let inherited = graph.failure(state).map_or((0, 0), |failure| places[failure]);
-        places.push(match shapes.of[state] {
-            Shape::Leaf => inherited,
-            Shape::Full => {
-                rows += 1;
-                (Packer::EMPTY_SLOT as u32, rows - 1)
-            }
-            Shape::Sparse => {
-                shapes.cells(graph, state, &mut cells);
-                let before = packer.highest();
-                let slot = packer.place(&cells);
-                // Paying as the array grows ends a hopeless load early.
-                allowance.borrow::<u8>((packer.highest() - before).div_ceil(4))?;
-                (slot as u32, inherited.1)
-            }
-        });
-    }
-    let extent = Extent::new(graph.class_count, shapes.rows, packer.highest(), graph.outputs.len(), tuning)?;
-    Ok(match extent.narrow {
-        true => Rows::Narrow(fill(graph, &shapes, &places, extent, allowance)?),
-        false => Rows::Wide(fill(graph, &shapes, &places, extent, allowance)?),
-    })
-}
+in_place! { struct Extent { class_count, origin, cells, fields, narrow } }
+in_place! { struct OneHop<u64> { cells, start, extent } }
+in_place! { struct OneHop<[u32; 4]> { cells, start, extent } }
 
-fn fill<C: Cell>(
-    graph: &Graph,
-    shapes: &Shapes,
-    places: &[(u32, u32)],
-    extent: Extent,
-    allowance: &mut Allowance,
-) -> Result<OneHop<C>, Fault> {
-    let mut table = OneHop::<C>::empty(extent, allowance)?;
-    let (array, width) = (&mut *table.cells, extent.class_count);
-    let mut cells = Vec::new();
-    for (state, &(slot, row)) in places.iter().enumerate() {
-        let first = match shapes.of[state] {
-            Shape::Leaf => continue,
-            Shape::Sparse => extent.origin + slot as usize,
-            Shape::Full => {
-                if let Some(failure) = graph.failure(state) {
-                    let fallback = places[failure].1 as usize * width;
-                    array.copy_within(fallback..fallback + width, row as usize * width);
-                }
-                row as usize * width
-            }
+impl<C: Cell> OneHop<C> {
+    /// Whether each cell has one of so many outputs, and a slot and a row with a cell for each class after them.
+    pub(super) fn stays_inside(&self, class_count: usize, outputs: usize, cpu: Cpu) -> bool {
+        let Some((last_slot, last_output)) = self.cells.len().checked_sub(class_count).zip(outputs.checked_sub(1))
+        else {
+            return false;
         };
-        shapes.cells(graph, state, &mut cells);
-        for &(class, target) in &cells {
-            let ((slot, row), output) = (places[target as usize], graph.state_outputs[target as usize]);
-            let cell = C::new(extent.origin + slot as usize, row as usize, output as usize, extent.fields);
-            array[first + usize::from(class)] = cell.with_class(class);
-        }
+        let last_row = last_slot / class_count;
+        let fields = self.fields();
+        // Negative if a field is too large. Plain shifts and subtractions become vector code, and comparisons would not.
+        let room = |cell: C| {
+            let below = |last: usize, field: usize| last as i64 - field as i64;
+            below(last_slot, cell.slot(fields))
+                | below(last_row, cell.row(fields, Cpu::PORTABLE))
+                | below(last_output, cell.output(fields, Cpu::PORTABLE))
+        };
+        let signs = cpu.run(
+            #[inline(always)]
+            |_| {
+                let mut signs = room(self.start);
+                for &cell in self.cells() {
+                    signs |= room(cell);
+                }
+                signs
+            },
+        );
+        class_count == self.class_count() && signs >= 0
     }
-    Ok(table)
 }

@@ -1,15 +1,20 @@
+//! An automaton's lists of outputs, and what counting and choosing need to know of them.
+
 use std::sync::OnceLock;
 
-use super::Pages;
-use crate::base::Conditions;
+use crate::base::{ConditionSet, Key};
 use crate::image::graph::Output;
-use crate::image::{Allowance, Fault, ensure};
+use crate::image::{Allowance, ImageError, Pages, ensure};
+use crate::runtime::context::ConditionTable;
+#[cfg(feature = "compiler")]
+use crate::runtime::in_place::TableWriter;
+use crate::runtime::in_place::{InPlace, TableReader, in_place};
 
 /// The length of the list from each output on. Bytes, where they do, keep the counting loop in the cache.
 #[derive(Debug)]
 pub(crate) enum Weights {
-    Small(Box<[u8]>),
-    Large(Box<[u32]>),
+    Small(Pages<u8>),
+    Large(Pages<u32>),
 }
 
 /// The output lists of an automaton, proved to end and to be in order.
@@ -17,44 +22,81 @@ pub(crate) enum Weights {
 pub(crate) struct Outputs {
     list: Pages<Output>,
     weights: Weights,
-    /// The conditions that some output has.
-    pub(crate) some: Conditions,
-    /// The conditions that every output has.
-    pub(crate) every: Conditions,
+    pub(crate) conditions: ConditionSet,
+    /// Whether no output holds after an ASCII word character.
+    pub(crate) start_words: bool,
     pub(crate) shortest: usize,
     /// Whether some list starts with two outputs of one length.
     ties: bool,
-    longest: OnceLock<Box<[u32]>>,
-    first: OnceLock<Box<[u32]>>,
+    longest: OnceLock<Pages<u32>>,
+    first: OnceLock<Pages<u32>>,
+    short_lengths: OnceLock<Option<Pages<u8>>>,
+}
+
+/// What one pass over the outputs tells.
+struct Survey {
+    conditions: ConditionSet,
+    shortest: usize,
+    ties: bool,
+    highest: Key,
+}
+
+impl Survey {
+    /// Proves that the lists end and are in order. Calls `visit` with each output's number, rising, and its link.
+    #[inline(always)]
+    fn of(outputs: &[Output], reach: usize, mut visit: impl FnMut(usize, usize)) -> Result<Self, ImageError> {
+        let rank = |output: &Output| u64::from(output.length) << 32 | u64::from(bytemuck::cast::<Key, u32>(output.key));
+        let mut survey =
+            Self { conditions: ConditionSet::default(), shortest: reach, ties: false, highest: Key::default() };
+        for at in 1..outputs.len() {
+            let output = &outputs[at];
+            ensure((output.link as usize) < at, "a list of outputs may not end")?;
+            ensure((1..=reach).contains(&(output.length as usize)), "an output is longer than the automaton's reach")?;
+            let next = &outputs[output.link as usize];
+            ensure(rank(next) < rank(output), "a list of outputs is out of order")?;
+            survey.shortest = survey.shortest.min(output.length as usize);
+            survey.ties |= next.length == output.length;
+            survey.conditions.insert(output.key.conditions());
+            survey.highest = survey.highest.max(output.key);
+            visit(at, output.link as usize);
+        }
+        Ok(survey)
+    }
 }
 
 impl Outputs {
-    pub(super) fn new(list: Pages<Output>, reach: usize, allowance: &mut Allowance) -> Result<Self, Fault> {
+    pub(super) fn new(
+        list: Pages<Output>,
+        reach: usize,
+        table: &ConditionTable,
+        allowance: &mut Allowance,
+    ) -> Result<Self, ImageError> {
         let outputs = &*list;
         allowance.keep::<u8>(outputs.len())?;
         let mut small = vec![0u8; outputs.len()];
-        let (mut some, mut every, mut ties, mut heaviest) = (0, u8::MAX, false, 0);
-        let mut shortest = reach;
-        for (at, output) in outputs.iter().enumerate().skip(1) {
-            ensure((output.link as usize) < at, "a list of outputs may not end")?;
-            ensure((1..=reach).contains(&(output.length as usize)), "an output is longer than the automaton's reach")?;
-            let next = outputs[output.link as usize];
-            ensure((next.length, next.key) < (output.length, output.key), "a list of outputs is out of order")?;
-            shortest = shortest.min(output.length as usize);
-            ties |= next.length == output.length;
-            some |= output.key.conditions().0;
-            every &= output.key.conditions().0;
-            small[at] = small[output.link as usize].saturating_add(1);
+        let mut heaviest = 0;
+        let Survey { conditions, shortest, ties, .. } = Survey::of(outputs, reach, |at, link| {
+            small[at] = small[link].saturating_add(1);
             heaviest = heaviest.max(small[at]);
-        }
+        })?;
         let weights = if heaviest < u8::MAX {
             Weights::Small(small.into())
         } else {
             allowance.keep::<[u8; 3]>(outputs.len())?;
             Weights::Large(along_lists(outputs, |_, _, rest| rest + 1))
         };
-        let (some, every) = (Conditions(some), Conditions(every & some));
-        Ok(Self { list, weights, some, every, shortest, ties, longest: OnceLock::new(), first: OnceLock::new() })
+        let start_words = table.all_start_words(conditions);
+        Ok(Self {
+            list,
+            weights,
+            conditions,
+            start_words,
+            shortest,
+            ties,
+            longest: OnceLock::new(),
+            first: OnceLock::new(),
+            short_lengths: OnceLock::new(),
+        })
     }
 
     #[inline]
@@ -73,6 +115,13 @@ impl Outputs {
         self.ties.then(|| &**self.longest.get_or_init(|| along_lists(list, choose)))
     }
 
+    /// For each list, the length of its longest output, if a byte holds them all.
+    pub(crate) fn short_lengths(&self) -> Option<&[u8]> {
+        self.short_lengths
+            .get_or_init(|| self.list().iter().map(|output| output.length.try_into().ok()).collect())
+            .as_deref()
+    }
+
     /// For each list, the longest output of its lowest pattern.
     pub(crate) fn first(&self) -> &[u32] {
         let list = self.list();
@@ -83,10 +132,83 @@ impl Outputs {
 }
 
 /// A value for each list, from its head's number, its head, and the value of its rest.
-fn along_lists(outputs: &[Output], value: impl Fn(u32, Output, u32) -> u32) -> Box<[u32]> {
+fn along_lists(outputs: &[Output], value: impl Fn(u32, Output, u32) -> u32) -> Pages<u32> {
     let mut values = vec![0; outputs.len()];
     for (at, &output) in outputs.iter().enumerate().skip(1) {
         values[at] = value(at as u32, output, values[output.link as usize]);
     }
     values.into()
+}
+
+in_place! { enum Weights { Small(weights), Large(weights) } }
+
+/// The choices are saved too, so that no process has to make them.
+impl InPlace for Outputs {
+    #[cfg(feature = "compiler")]
+    fn save(&self, out: &mut TableWriter) {
+        let Self { list, weights, conditions, start_words, shortest, ties, longest: _, first: _, short_lengths: _ } =
+            self;
+        list.save(out);
+        weights.save(out);
+        conditions.save(out);
+        start_words.save(out);
+        shortest.save(out);
+        ties.save(out);
+        out.array(self.longest().unwrap_or_default());
+        out.array(self.first());
+        out.array(self.short_lengths().unwrap_or_default());
+    }
+
+    fn open(tables: &mut TableReader) -> Result<Self, ImageError> {
+        Ok(Self {
+            list: tables.open()?,
+            weights: tables.open()?,
+            conditions: tables.open()?,
+            start_words: tables.open()?,
+            shortest: tables.open()?,
+            ties: tables.open()?,
+            longest: tables.array()?.into(),
+            first: tables.array()?.into(),
+            short_lengths: Some(tables.array()?).filter(|lengths| !lengths.is_empty()).into(),
+        })
+    }
+}
+
+impl Outputs {
+    pub(super) fn check(&self, reach: usize, patterns: usize) -> Result<(), ImageError> {
+        let survey = match &self.weights {
+            Weights::Small(weights) => self.survey_with(weights, reach)?,
+            Weights::Large(weights) => self.survey_with(weights, reach)?,
+        };
+        ensure(self.list.len() == 1 || (survey.highest.pattern() as usize) < patterns, "an output names no pattern")?;
+        ensure(survey.conditions == self.conditions, "its outputs have other conditions than it says")?;
+        let are_true = |lengths: &[u8]| {
+            let pairs = lengths.iter().zip(self.list());
+            lengths.len() == self.list.len()
+                && pairs.fold(true, |all, (&length, output)| all & (u32::from(length) == output.length))
+        };
+        ensure(self.short_lengths().is_none_or(are_true), "its outputs have other lengths than it says")?;
+        let is_within = |choices: &[u32]| {
+            choices.len() == self.list.len()
+                && (1..choices.len()).all(|at| is_in_list(choices, at, self.list[at].link as usize))
+        };
+        ensure(self.longest().is_none_or(is_within), "the longest output of a list is not in it")
+    }
+
+    fn survey_with<W: Copy + Into<u64>>(&self, weights: &[W], reach: usize) -> Result<Survey, ImageError> {
+        let (list, first) = (self.list(), self.first());
+        let is_whole = [weights.len(), first.len()] == [list.len(); 2] && list.first() == Some(&Output::default());
+        ensure(is_whole && weights[0].into() == 0 && first[0] == 0, "its outputs are out of shape")?;
+        let mut agree = true;
+        let survey = Survey::of(list, reach, |at, link| {
+            agree &= (weights[at].into() == weights[link].into() + 1) & is_in_list(first, at, link);
+        })?;
+        ensure(agree, "what it says of its lists of outputs is wrong").map(|()| survey)
+    }
+}
+
+/// Whether the choice from a list is its head, or the choice from its rest.
+#[inline(always)]
+fn is_in_list(choices: &[u32], at: usize, link: usize) -> bool {
+    (choices[at] as usize == at) | ((choices[at] == choices[link]) & (link != 0))
 }

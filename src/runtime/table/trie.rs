@@ -6,19 +6,21 @@
 
 use std::hint::select_unpredictable;
 
-use super::one_hop::Extent;
-use super::{Cell, OneHop, Pages, Rows, Tuning};
-use crate::base::Key;
+use super::cell::Cell;
+use super::one_hop::{Extent, OneHop};
+use super::transitions::Transitions;
 use crate::image::graph::Output;
-use crate::image::payload::{Keys, TrieStates};
+use crate::image::keys::{Keys, key_of};
+use crate::image::payload::TrieStates;
 use crate::image::slots::Packer;
-use crate::image::{Allowance, Fault, ensure};
-use crate::runtime::kernel::{Cpu, bits};
+use crate::image::{Allowance, ImageError, Pages, ensure};
+use crate::runtime::simd::{Cpu, bits};
+use crate::runtime::tuning::Tuning;
 
 /// Cells go through each stage this many at a time. A short loop has many more cache misses under way at once.
 const BATCH: usize = 256;
 
-const UNEVEN: Fault = Fault::Damaged("a trie's columns do not agree");
+const UNEVEN: ImageError = ImageError::Damaged("a trie's columns do not agree");
 
 pub(super) fn load(
     stored: &TrieStates,
@@ -26,7 +28,7 @@ pub(super) fn load(
     class_count: usize,
     tuning: Tuning,
     allowance: &mut Allowance,
-) -> Result<(Rows, Pages<Output>), Fault> {
+) -> Result<(Transitions, Pages<Output>), ImageError> {
     let (classes, flags) = (&*stored.cell_classes, &*stored.cell_flags);
     ensure(classes.len() == flags.len() && !flags.is_empty(), "a trie's columns do not agree")?;
     ensure(
@@ -41,14 +43,14 @@ pub(super) fn load(
     let mut outputs = Pages::<Output>::zeroed(keys.marks.len() + 1, allowance)?;
     keys.patterns.for_each_part(|start, patterns| {
         for ((output, &pattern), marks) in outputs[1 + start..].iter_mut().zip(patterns).zip(&keys.marks[start..]) {
-            output.key = Key::new(pattern, marks & Key::MARKS);
+            output.key = key_of(pattern, *marks);
         }
     });
     let extent = Extent::new(class_count, rows, highest, outputs.len(), tuning)?;
     let source = Source { classes, flags, slots: &slots, marks: &keys.marks, extent };
     let rows = match extent.narrow {
-        true => Rows::Narrow(source.fill(&mut outputs, tuning.cpu, allowance)?),
-        false => Rows::Wide(source.fill(&mut outputs, tuning.cpu, allowance)?),
+        true => Transitions::Narrow(source.fill(&mut outputs, tuning.cpu, allowance)?),
+        false => Transitions::Wide(source.fill(&mut outputs, tuning.cpu, allowance)?),
     };
     Ok((rows, outputs))
 }
@@ -59,7 +61,7 @@ fn are_known(flags: u8) -> bool {
 }
 
 /// The slots of the sparse states, proved to keep the packer's rules, and the highest.
-fn read_slots(stored: &TrieStates, allowance: &mut Allowance) -> Result<(Pages<u32>, usize), Fault> {
+fn read_slots(stored: &TrieStates, allowance: &mut Allowance) -> Result<(Pages<u32>, usize), ImageError> {
     let count = stored.slot_steps.len();
     allowance.borrow::<u32>(count)?;
     // With room to read a batch of slots before it is known how many are wanted.
@@ -106,7 +108,12 @@ struct Used {
 }
 
 impl Source<'_> {
-    fn fill<C: Cell>(&self, outputs: &mut [Output], cpu: Cpu, allowance: &mut Allowance) -> Result<OneHop<C>, Fault> {
+    fn fill<C: Cell>(
+        &self,
+        outputs: &mut [Output],
+        cpu: Cpu,
+        allowance: &mut Allowance,
+    ) -> Result<OneHop<C>, ImageError> {
         let mut table = OneHop::<C>::empty(self.extent, allowance)?;
         // The start stands in for its own failure: each of its cells leads back to it until it is written.
         let mut parents = Level { firsts: vec![0], failures: vec![table.start], len: 1 };
@@ -128,7 +135,7 @@ impl Source<'_> {
                         let mut batch = Batch::new(self, &parents, done, used.cells, cells, cpu)?;
                         batch.add_outputs(self, outputs, depth, &mut used.outputs, cpu)?;
                         batch.write(self, cells, &mut children, &mut used, cpu)?;
-                        Ok::<_, Fault>(batch.parents)
+                        Ok::<_, ImageError>(batch.parents)
                     },
                 )?;
             }
@@ -179,7 +186,7 @@ impl<'a, C: Cell> Batch<'a, C> {
         from: usize,
         cells: &[C],
         cpu: Cpu,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ImageError> {
         // Every state has a cell, so this many cannot run into the next level.
         let range = from..from + (level.len - done).min(BATCH);
         let (classes, flags) = source.classes.get(range.clone()).zip(source.flags.get(range)).ok_or(UNEVEN)?;
@@ -206,7 +213,7 @@ impl<'a, C: Cell> Batch<'a, C> {
         length: u32,
         used: &mut usize,
         cpu: Cpu,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ImageError> {
         let (fields, mut matching) = (source.extent.fields, [0; BATCH]);
         matching.iter_mut().zip(self.flags).for_each(|(matching, flags)| *matching = flags & TrieStates::MATCHES);
         for (matching, targets) in matching.as_chunks().0.iter().zip(self.targets.as_chunks_mut::<64>().0) {
@@ -233,7 +240,7 @@ impl<'a, C: Cell> Batch<'a, C> {
         children: &mut Level<C>,
         used: &mut Used,
         cpu: Cpu,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ImageError> {
         let Extent { class_count, origin, fields, .. } = source.extent;
         let slots: &[u32; BATCH] = source.slots.get(used.slots..).and_then(<[u32]>::first_chunk).ok_or(UNEVEN)?;
         let (firsts, failures) =

@@ -9,10 +9,40 @@ use nom::multi::{fold_many0, many0};
 use nom::sequence::{delimited, preceded, terminated};
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::tree::{Class, Text};
 use crate::base::ByteSet;
-use crate::spec::error::{Parsed, expect, wrong};
-use crate::spec::unicode::named_class;
+use crate::spec::parsing::{Parsed, expect, wrong};
+use crate::spec::pattern::Case;
+use crate::spec::unicode::{fold_class, named_class, negated};
+
+/// A string. `raw` lists where its `\xNN` escapes beyond ASCII are, which no folding may touch.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Text {
+    pub(crate) bytes: Vec<u8>,
+    pub(super) raw: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub(super) struct Class {
+    pub(super) characters: ClassUnicode,
+    /// It also has all that is outside each of these, as `\P{Lu}` has. They are folded before they are negated.
+    pub(super) outside: Vec<ClassUnicode>,
+    /// Its `\xNN` members beyond ASCII.
+    pub(super) raw: ByteSet,
+    pub(super) negated: bool,
+}
+
+impl Class {
+    /// The characters between the brackets, whether or not the class is negated.
+    pub(super) fn listed(&self, case: Case) -> ClassUnicode {
+        let mut characters = self.characters.clone();
+        fold_class(&mut characters, case);
+        for mut excluded in self.outside.iter().cloned() {
+            fold_class(&mut excluded, case);
+            characters.union(&negated(&excluded));
+        }
+        characters
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Unit {
@@ -32,6 +62,16 @@ pub(super) fn name(text: &str) -> Parsed<'_, &str> {
 }
 
 pub(super) fn string(text: &str) -> Parsed<'_, Text> {
+    string_until(text, "\"\\\n")
+}
+
+/// A string that may go on over several lines.
+pub(super) fn long_string(text: &str) -> Parsed<'_, Text> {
+    string_until(text, "\"\\")
+}
+
+/// `special` are the characters that do not stand for themselves.
+fn string_until<'a>(text: &'a str, special: &'static str) -> Parsed<'a, Text> {
     let add = |mut string: Text, unit| {
         match unit {
             Unit::Char(character) => string.bytes.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
@@ -42,7 +82,7 @@ pub(super) fn string(text: &str) -> Parsed<'_, Text> {
         }
         string
     };
-    let unit = alt((none_of("\"\\\n").map(Unit::Char), |rest| escape(rest, "\\\"")));
+    let unit = alt((none_of(special).map(Unit::Char), |rest| escape(rest, "\\\"")));
     let (rest, string) = preceded(char('"'), fold_many0(unit, Text::default, add)).parse(text)?;
     match rest.strip_prefix('"') {
         Some(rest) => Ok((rest, string)),
@@ -139,10 +179,7 @@ fn member(text: &str) -> Parsed<'_, Member> {
         opt(recognize((char('\\'), alt((recognize(one_of("dwsDWS")), recognize(property)))))).parse(text)?
     {
         return match named_class(escape) {
-            Some(mut class) if escape.as_bytes()[1].is_ascii_uppercase() => {
-                class.negate();
-                Ok((rest, Member::Outside(class)))
-            }
+            Some(class) if escape.as_bytes()[1].is_ascii_uppercase() => Ok((rest, Member::Outside(negated(&class)))),
             Some(class) => Ok((rest, Member::Characters(class))),
             None => wrong(
                 text,

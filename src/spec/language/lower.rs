@@ -1,26 +1,28 @@
 //! From a parsed rule to what it matches.
 
-use super::tree::{Class, Kind, Node, Text};
+use super::lexemes::{Class, Text};
+use super::tree::{Kind, Node};
 use crate::base::Conditions;
-use crate::spec::attributes::{Attributes, Content, Forms};
-use crate::spec::error::Mistake;
+use crate::spec::attributes::{Attributes, Content};
+use crate::spec::error::TextError;
 use crate::spec::limits::MAX_VARIANTS;
-use crate::spec::pattern::{Alphabet, Case, Expr, Reading};
-use crate::spec::unicode::{class_expr, fold_class, literal_expr};
+use crate::spec::pattern::{Alphabet, Case, Expr, Forms, Reading};
+use crate::spec::syntax;
+use crate::spec::unicode::{class_expr, literal_expr, negated};
 
-/// Mistakes are placed from the start of the spec, whose length is given.
-pub(crate) fn lower(node: &Node, attributes: Attributes, spec_length: usize) -> Result<Content, Mistake> {
+/// Errors are placed from the start of the spec, whose length is given.
+pub(crate) fn lower(node: &Node, attributes: &Attributes, spec_length: usize) -> Result<Content, TextError> {
     let mut literal = Vec::new();
-    let content = if spell(node, &mut literal) {
-        attributes.literal(&literal).map(|content| {
-            if matches!(content, Content::AsWritten) { Content::Literal(literal.into()) } else { content }
-        })
+    let content = if let Kind::Notation(syntax, written) = &node.kind {
+        syntax::read(written.as_bytes(), *syntax, attributes)
+    } else if spell(node, &mut literal) {
+        attributes.spelled(literal, attributes.case())
     } else {
-        let mut lowering = Lowering { case: attributes.case(), alphabet: Alphabet::Any, spec_length };
+        let mut lowering = Lowering { attributes, case: attributes.case(), alphabet: Alphabet::Any, spec_length };
         let anchored = lowering.anchored(node)?;
         attributes.apply(Forms { anchored, alphabet: lowering.alphabet })
     };
-    content.map_err(|mistake| mistake.within(spec_length - node.rest))
+    content.map_err(|error| error.within(spec_length - node.rest))
 }
 
 /// Writes the node out if it is only strings of characters in sequence.
@@ -36,56 +38,54 @@ fn spell(node: &Node, literal: &mut Vec<u8>) -> bool {
     }
 }
 
-struct Lowering {
+struct Lowering<'a> {
+    attributes: &'a Attributes,
     case: Case,
     alphabet: Alphabet,
     spec_length: usize,
 }
 
-impl Lowering {
+impl Lowering<'_> {
     /// An expression for each way that the node can be anchored.
-    fn anchored(&mut self, node: &Node) -> Result<Vec<(Expr, Conditions)>, Mistake> {
+    fn anchored(&mut self, node: &Node) -> Result<Vec<(Expr, Conditions)>, TextError> {
         let at = self.spec_length - node.rest;
         let misplaced = || {
-            Mistake::new(
+            TextError::new(
                 at,
                 "an anchor is inside this pattern",
                 "`<` must come at the start of its rule and `>` at the end, outside any repeat",
             )
         };
         let forms = match &node.kind {
-            Kind::Motif(forms) => {
+            Kind::Notation(syntax, written) => {
+                let forms = syntax::parse(written, *syntax, self.attributes).map_err(|error| error.within(at))?;
                 self.alphabet = if forms.alphabet == Alphabet::Any { self.alphabet } else { forms.alphabet };
-                forms.anchored.clone()
+                forms.anchored
             }
             Kind::Group(inner) => self.anchored(inner)?,
             Kind::Text(text) => vec![(self.text(text), Conditions::NONE)],
             Kind::Class(class) => {
                 let empty =
-                    || Mistake::new(at, "no character is in this class", "take something out of the negated list");
+                    || TextError::new(at, "no character is in this class", "take something out of the negated list");
                 vec![(self.class(class).ok_or_else(empty)?, Conditions::NONE)]
             }
-            Kind::Repeat(..) if node.has_anchors => return Err(misplaced()),
-            Kind::Repeat(inner, least, most) => {
-                self.anchored(inner)?.into_iter().map(|(expr, none)| (expr.repeat(*least, *most), none)).collect()
+            Kind::Repeat(inner, counts, at_counts) => {
+                let bounds = counts.bounded(self.attributes.max_repeat);
+                let (least, most) = bounds.map_err(|error| error.within(self.spec_length - at_counts))?;
+                match self.anchored(inner)? {
+                    forms if forms.iter().any(|form| form.1 != Conditions::NONE) => return Err(misplaced()),
+                    forms if forms.is_empty() && least == 0 => vec![(Expr::EMPTY, Conditions::NONE)],
+                    forms => forms.into_iter().map(|(expr, none)| (expr.repeat(least, most), none)).collect(),
+                }
             }
             Kind::Choice(alternatives) => {
                 let mut by_anchors = std::collections::BTreeMap::<Conditions, Vec<Expr>>::new();
                 for alternative in alternatives {
                     for (expr, anchors) in self.anchored(alternative)? {
-                        by_anchors.entry(anchors).or_default().extend(if let Expr::Choice(inner) = expr {
-                            inner
-                        } else {
-                            vec![expr]
-                        });
+                        by_anchors.entry(anchors).or_default().push(expr);
                     }
                 }
-                by_anchors
-                    .into_iter()
-                    .map(|(anchors, mut exprs)| {
-                        (if exprs.len() == 1 { exprs.remove(0) } else { Expr::Choice(exprs) }, anchors)
-                    })
-                    .collect()
+                by_anchors.into_iter().filter_map(|(anchors, exprs)| Some((Expr::choice(exprs)?, anchors))).collect()
             }
             Kind::Sequence(parts) => {
                 let mut heads = vec![(Vec::new(), Conditions::NONE)];
@@ -107,7 +107,7 @@ impl Lowering {
             }
         };
         if forms.len() > MAX_VARIANTS {
-            return Err(Mistake::new(
+            return Err(TextError::new(
                 at,
                 format!("anchors split this pattern in more than {MAX_VARIANTS} ways"),
                 "write it as several rules",
@@ -129,16 +129,10 @@ impl Lowering {
     }
 
     fn class(&self, class: &Class) -> Option<Expr> {
-        let mut characters = class.characters.clone();
-        fold_class(&mut characters, self.case);
-        for mut excluded in class.outside.iter().cloned() {
-            fold_class(&mut excluded, self.case);
-            excluded.negate();
-            characters.union(&excluded);
-        }
+        let mut characters = class.listed(self.case);
         if class.raw.len() == 0 {
             if class.negated {
-                characters.negate();
+                characters = negated(&characters);
             }
             return (!characters.ranges().is_empty()).then(|| class_expr(&characters));
         }

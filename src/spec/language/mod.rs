@@ -1,6 +1,9 @@
 //! The spec language, whose grammar is `grammar/spec.ebnf`.
 
+mod attribute;
+pub(super) mod boundary;
 mod lexemes;
 pub(super) mod lower;
+mod notation;
 pub(super) mod parser;
 mod tree;

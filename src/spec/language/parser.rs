@@ -1,29 +1,31 @@
 //! Lines, rules and expressions.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use nom::Parser as _;
 use nom::branch::alt;
 use nom::bytes::complete::take_till;
-use nom::character::complete::{char, i64 as integer, multispace1, space0, space1};
-use nom::combinator::{consumed, eof, map_opt, opt, peek, value, verify};
+use nom::character::complete::{char, multispace1, space0, space1};
+use nom::combinator::{consumed, eof, opt, peek, recognize, value, verify};
 use nom::multi::{many0, many0_count};
 use nom::sequence::{delimited, preceded, terminated};
 use rustc_hash::FxHashMap;
 
-use super::lexemes::{class, name, string};
-use super::tree::{Class, Kind, Node, Text};
+use super::attribute::attribute;
+use super::lexemes::{Class, Text, class, name, string};
+use super::notation::{motif_syntax, notation};
+use super::tree::{Kind, Node};
 use crate::spec::attributes::Attributes;
-use crate::spec::error::{Parsed, expect, unexpected, wrong};
 use crate::spec::limits::{MAX_LET_GROWTH, MAX_NESTING, MAX_RULE_SIZE};
 use crate::spec::options::Syntax;
+use crate::spec::parsing::{Parsed, expect, unexpected, wrong};
 use crate::spec::set::Rule;
-use crate::spec::{syntax, unicode};
+use crate::spec::syntax::counts::{Counts, count, in_order};
+use crate::spec::unicode;
 
 const ATOMS: &str =
-    "write a \"string\", a [class], `.`, (...), the name of a `let`, or dna, prosite or hex with a string";
-const ATTRIBUTES: &str =
-    "the attributes are ignore-case, ignore-ascii-case, word, both-strands, replace \"text\" and weight N";
+    "write a \"string\", a [class], a /regex/, `.`, (...), the name of a `let`, or dna, prosite or hex with a string";
 
 pub(crate) enum Right {
     Pattern(Node),
@@ -40,14 +42,14 @@ pub(crate) struct Statement<'a> {
 
 pub(crate) struct Parser<'a> {
     lets: FxHashMap<&'a str, Rc<Node>>,
-    attributes: Attributes,
-    /// How much more all rules together may weigh.
-    weight_left: u64,
+    attributes: Arc<Attributes>,
+    /// How many more elements all rules together may have.
+    size_left: u64,
 }
 
 impl<'a> Parser<'a> {
-    pub(crate) fn new(spec: &str, attributes: Attributes) -> Self {
-        Self { lets: FxHashMap::default(), attributes, weight_left: MAX_LET_GROWTH + spec.len() as u64 }
+    pub(crate) fn new(spec: &str, attributes: Arc<Attributes>) -> Self {
+        Self { lets: FxHashMap::default(), attributes, size_left: MAX_LET_GROWTH + spec.len() as u64 }
     }
 
     /// Reads one line, or more if it breaks inside parentheses.
@@ -62,24 +64,25 @@ impl<'a> Parser<'a> {
         let label = alt((name.map(|name: &str| name.as_bytes().to_vec()), string.map(|label| label.bytes)));
         let (start, label) =
             terminated(expect(label, "a label", "write a rule as label = pattern"), equals).parse(text)?;
+        let syntax = alt((motif_syntax, value(Syntax::Regex, keyword("regex"))));
         let list = preceded(
             (keyword("list"), space0),
-            (opt(terminated(syntax_name, space0)), expect(string, "a file's name", "write list \"words.txt\"")),
+            (opt(terminated(syntax, space0)), expect(string, "a file's name", "write list \"words.txt\"")),
         );
         let list = list.map(|(syntax, path)| Right::List(syntax.unwrap_or_default(), path));
         let (rest, (written, right)) =
             consumed(alt((list, (|rest| self.choice(rest, 0)).map(Right::Pattern)))).parse(start)?;
         if let Right::Pattern(node) = &right {
-            let Some(left) = self.weight_left.checked_sub(node.weight) else {
+            let Some(left) = self.size_left.checked_sub(node.size) else {
                 return wrong(
                     start,
                     format!("the uses of `let`s add more than {MAX_LET_GROWTH} elements to this spec"),
                     "use large ones less often",
                 );
             };
-            self.weight_left = left;
+            self.size_left = left;
         }
-        let mut rule = Rule::new(Some(&label), self.attributes);
+        let mut rule = Rule::new(Some(&label), &self.attributes);
         let (mut rest, mut separator) = (rest, ':');
         while let (after, Some(_)) = opt((space0, char(separator), space0)).parse(rest)? {
             (rest, separator) = (attribute(after, &mut rule)?.0, ',');
@@ -117,10 +120,18 @@ impl<'a> Parser<'a> {
     }
 
     fn piece(&self, text: &'a str, depth: usize) -> Parsed<'a, Node> {
-        let (rest, atom) = self.atom(text, depth)?;
-        let (rest, atom) = node(atom, text, rest)?;
+        let plain = (|rest| self.atom(rest, depth)).map(|atom| (atom, text));
+        let (rest, (atom, start)) = alt((notation, plain)).parse(text)?;
+        if text.starts_with('/')
+            && let Ok((_, flags)) = name(rest)
+            && !self.lets.contains_key(flags)
+            && flags.chars().all(|flag| "gimsux".contains(flag))
+        {
+            return wrong(rest, "flags cannot follow a regex", "put them at its start, as in /(?i)abc/");
+        }
+        let (rest, atom) = node(atom, start, rest)?;
         match opt(preceded(gap(depth), repeat)).parse(rest)? {
-            (rest, Some((least, most))) => node(Kind::Repeat(Box::new(atom), least, most), text, rest),
+            (rest, Some((counts, at_counts))) => node(Kind::Repeat(Box::new(atom), counts, at_counts), text, rest),
             (rest, None) => Ok((rest, atom)),
         }
     }
@@ -143,8 +154,7 @@ impl<'a> Parser<'a> {
             raw: Default::default(),
             negated: true,
         });
-        alt((string.map(Kind::Text), alt((class, any)).map(Kind::Class), motif, |rest| self.reference(rest)))
-            .parse(text)
+        alt((string.map(Kind::Text), alt((class, any)).map(Kind::Class), |rest| self.reference(rest))).parse(text)
     }
 
     fn reference(&self, text: &'a str) -> Parsed<'a, Kind> {
@@ -161,13 +171,24 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// Where to read on after a statement that is refused. Nowhere after a `let`, since its uses would be refused too.
+pub(crate) fn next_statement(refused: &str) -> Option<&str> {
+    let definition = || (space0, keyword("let"), space1, name);
+    let label = || (space0, alt((recognize(name), recognize(string))), space0, char('='));
+    if definition().parse(refused).is_ok() {
+        return None;
+    }
+    let mut lines = refused.match_indices('\n').map(|(at, _)| &refused[at + 1..]);
+    lines.find(|line| definition().parse(line).is_ok() || label().parse(line).is_ok())
+}
+
 fn node<'a>(kind: Kind, start: &str, rest: &'a str) -> Parsed<'a, Node> {
     match Node::new(kind, start) {
         node if node.depth > MAX_NESTING => too_deep(start),
         node if node.size > MAX_RULE_SIZE => wrong(
             start,
-            format!("written out, this has more than {MAX_RULE_SIZE} elements"),
-            "use smaller repeats, or put long choices in a list",
+            format!("with its `let`s written out, this has more than {MAX_RULE_SIZE} elements"),
+            "put long choices in a list",
         ),
         node => Ok((rest, node)),
     }
@@ -229,52 +250,18 @@ fn equals(text: &str) -> Parsed<'_, char> {
     .parse(text)
 }
 
-fn syntax_name(text: &str) -> Parsed<'_, Syntax> {
-    let known = [("dna", Syntax::Dna), ("prosite", Syntax::Prosite), ("hex", Syntax::Hex)];
-    map_opt(name, |name| known.iter().find(|entry| entry.0 == name).map(|entry| entry.1)).parse(text)
-}
-
-fn motif(text: &str) -> Parsed<'_, Kind> {
-    let (start, syntax) = terminated(syntax_name, space0).parse(text)?;
-    let (rest, written) = expect(string, "a string", "put the motif in double quotes")(start)?;
-    match syntax::parse(&String::from_utf8_lossy(&written.bytes), syntax) {
-        Ok(forms) => Ok((rest, Kind::Motif(forms))),
-        Err(mistake) => wrong(start.get(1 + mistake.at..).unwrap_or(start), mistake.cause, mistake.remedy),
-    }
-}
-
-fn repeat(text: &str) -> Parsed<'_, (u32, u32)> {
-    const BOUNDED: &str = "every pattern has a greatest length; write {m,n} with both numbers, such as {1,64}";
-    if text.starts_with(['*', '+']) {
-        return wrong(text, format!("`{}` has no upper bound", &text[..1]), BOUNDED);
-    }
-    let number = || delimited(space0, expect(syntax::count, "a number", BOUNDED), space0);
-    let counts = delimited(
-        char('{'),
-        (number(), opt(preceded(char(','), number()))),
-        expect(char('}'), "`}`", "write {n} or {m,n}"),
-    );
-    let (rest, (least, most)) = alt((value((0, Some(1)), char('?')), counts)).parse(text)?;
-    syntax::in_order(text, rest, least, most)
-}
-
-fn attribute<'a>(text: &'a str, rule: &mut Rule) -> Parsed<'a, ()> {
-    let (mut rest, name) = expect(name, "an attribute", ATTRIBUTES)(text)?;
-    match name {
-        "ignore-case" => rule.attributes.ignore_case = true,
-        "ignore-ascii-case" => rule.attributes.ignore_ascii_case = true,
-        "word" => rule.attributes.word = true,
-        "both-strands" => rule.attributes.both_strands = true,
-        "replace" => {
-            let replacement = expect(string, "a string", "write replace \"text\"").map(|text| Some(text.bytes.into()));
-            (rest, rule.replacement) = preceded(space0, replacement).parse(rest)?;
-        }
-        "weight" => {
-            (rest, rule.weight) =
-                preceded(space0, expect(integer, "a whole number of 64 bits", "write weight 3, or weight -2"))
-                    .parse(rest)?
-        }
-        _ => return wrong(text, format!("`{name}` is no attribute"), ATTRIBUTES),
-    }
-    Ok((rest, ()))
+/// `?`, `*`, `+`, `{n}`, `{m,n}` or `{m,}`, and how much of the spec is left at it.
+fn repeat(text: &str) -> Parsed<'_, (Counts, usize)> {
+    const REPEATS: &str = "write {n}, {m,n} or {m,}";
+    let least = delimited(space0, expect(count, "a number", REPEATS), space0);
+    let range = opt(preceded(char(','), delimited(space0, opt(count), space0)));
+    let numbers = delimited(char('{'), (least, range), expect(char('}'), "`}`", REPEATS));
+    let (rest, counts) = alt((
+        value(Counts { least: 0, most: Some(1) }, char('?')),
+        value(Counts { least: 0, most: None }, char('*')),
+        value(Counts { least: 1, most: None }, char('+')),
+        numbers.map(|(least, range)| Counts { least, most: range.unwrap_or(Some(least)) }),
+    ))
+    .parse(text)?;
+    in_order(text, rest, counts).map(|(rest, counts)| (rest, (counts, text.len())))
 }

@@ -1,45 +1,48 @@
 //! Spaces at the edges of lines and cells, which are as often an accident as meant.
 
+use super::intake::Intake;
+use super::warning::Warning;
 use crate::base::utf8;
-use crate::spec::document::Document;
-use crate::spec::set::PatternSet;
 
-pub(super) struct Edges<'a> {
-    document: &'a Document,
-    trim: bool,
-    warned: bool,
+/// A line or a cell, or a part of one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry<'t> {
+    pub(super) text: &'t [u8],
+    /// Where it starts in its document.
+    pub(super) start: usize,
 }
 
-impl<'a> Edges<'a> {
-    pub(super) fn new(document: &'a Document, trim: bool) -> Self {
-        Self { document, trim, warned: false }
+impl Entry<'_> {
+    /// A wide space alone is an entry of real dictionaries, so only ASCII makes a line blank.
+    pub(super) fn is_blank(self) -> bool {
+        self.text.trim_ascii().is_empty()
     }
 
-    /// The entry to use and where it starts within the given one, unless it is blank.
-    pub(super) fn entry<'t>(&mut self, given: &'t [u8], line: u32, set: &mut PatternSet) -> Option<(&'t [u8], usize)> {
-        let (trimmed, start) = trimmed(given);
-        // A wide space alone is an entry of real dictionaries, so only ASCII makes a line blank.
-        if given.trim_ascii().is_empty() || self.trim {
-            return (!trimmed.is_empty()).then_some((trimmed, start));
+    pub(super) fn trimmed(self) -> Self {
+        let mut text = self.text;
+        while let Some(space) = utf8::first_char(text).filter(is_space) {
+            text = &text[space.len_utf8()..];
         }
-        if trimmed.len() < given.len() && !std::mem::replace(&mut self.warned, true) {
-            let name = self.document.name.display();
-            set.warnings.push(format!(
-                "{name}:{line}: spaces at the edge of an entry are kept as part of it; --trim drops them"
-            ));
+        Self { text, start: self.start + self.text.len() - text.len() }.trimmed_at_end()
+    }
+
+    pub(super) fn trimmed_at_end(mut self) -> Self {
+        while let Some(space) = utf8::last_char(self.text).filter(is_space) {
+            self.text = &self.text[..self.text.len() - space.len_utf8()];
         }
-        Some((given, 0))
+        self
+    }
+
+    /// Drops the spaces at its edges or warns of them, as the options say. `None` if nothing is left.
+    pub(super) fn with_edges_settled(self, intake: &mut Intake, line: u32) -> Option<Self> {
+        let trimmed = self.trimmed();
+        if !intake.options.trim && trimmed.text.len() < self.text.len() {
+            intake.warn_once(Warning::SpacesAtEdge, line);
+        }
+        Some(if intake.options.trim { trimmed } else { self }).filter(|entry| !entry.text.is_empty())
     }
 }
 
-pub(super) fn trimmed(given: &[u8]) -> (&[u8], usize) {
-    let (mut text, is_blank) = (given, |c: &char| c.is_whitespace() || *c == '\u{200B}');
-    while let Some(blank) = utf8::first_char(text).filter(is_blank) {
-        text = &text[blank.len_utf8()..];
-    }
-    let start = given.len() - text.len();
-    while let Some(blank) = utf8::last_char(text).filter(is_blank) {
-        text = &text[..text.len() - blank.len_utf8()];
-    }
-    (text, start)
+fn is_space(character: &char) -> bool {
+    character.is_whitespace() || *character == '\u{200B}'
 }

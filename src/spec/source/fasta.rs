@@ -1,38 +1,64 @@
-//! Named DNA patterns.
+//! Named sequences.
 
-use super::Record;
+use super::intake::Intake;
+use super::record::Record;
+use super::warning::Warning;
+use crate::sequences::{Parser, RecordError, SequenceFormat, Token};
 use crate::spec::document::Document;
-use crate::spec::error::Mistake;
-use crate::spec::options::{SourceOptions, Syntax};
-use crate::spec::set::PatternSet;
+use crate::spec::error::{SourceError, TextError};
+use crate::spec::options::Syntax;
 
-pub(crate) fn read(set: &mut PatternSet, document: &Document, options: &SourceOptions) -> Result<(), Mistake> {
-    let mut add = |record: Option<Record>| match record {
-        Some(Record { text, start, .. }) if text.is_empty() => {
-            Err(Mistake::new(start, "this record has no sequence", "add one, or delete the header"))
-        }
-        Some(record) => record.add_to(set, document, Syntax::Dna, options.attributes),
-        None => Ok(()),
-    };
+const PROTEIN_EXTENSIONS: [&str; 4] = ["faa", "fsa_aa", "mpfa", "pep"];
+
+pub(in crate::spec) fn read(intake: &mut Intake, document: &Document) -> Result<(), SourceError> {
+    let mut parser = Parser::new(Some(SequenceFormat::Fasta));
+    let mut rest = &document.text[..];
+    let mut header = 0;
     let mut open = None;
-    for (text, start, line) in document.lines() {
-        match (text.trim_ascii(), &mut open) {
-            ([] | [b';', ..], _) => {}
-            ([b'>', header @ ..], _) => {
-                let name = header.split(u8::is_ascii_whitespace).find(|word| !word.is_empty());
-                let name =
-                    name.ok_or_else(|| Mistake::new(start, "this record has no name", "write one after the `>`"))?;
-                add(open.replace(Record { name, start, line, ..Record::default() }))?;
-            }
-            (_, Some(record)) => record.extend(text, start),
-            (_, None) => {
-                return Err(Mistake::new(
-                    start,
-                    "a FASTA record must start with `>`",
-                    "for a pattern on each line, use --from list --syntax dna",
-                ));
-            }
+    loop {
+        let token = parser.next(&mut rest).transpose().or_else(|| parser.finish().transpose()).transpose();
+        let read = document.text.len() - rest.len();
+        match token.map_err(|error| document.error(explained(&error, read, header)))? {
+            Some(Token::Header) => header = read - 1,
+            Some(Token::Start) => open = Some(Record::new(parser.name(), header, parser.line_number() as u32)),
+            Some(Token::Letters(line)) => open.iter_mut().for_each(|record| record.extend(line, read - line.len())),
+            Some(Token::End) => open.take().map_or(Ok(()), |record| add(record, intake, document))?,
+            None => return Ok(()),
         }
     }
-    add(open)
+}
+
+/// `read` is how far the parser has come, and `header` where the last header starts.
+fn explained(error: &RecordError, read: usize, header: usize) -> TextError {
+    let (at, remedy) = match error {
+        RecordError::NoFastaHeader => (read, "for a pattern on each line, use `SourceKind::List` with `Syntax::Dna`"),
+        _ => (header, "write a word after the `>`"),
+    };
+    TextError::new(at, error.to_string(), remedy)
+}
+
+fn add(mut record: Record, intake: &mut Intake, document: &Document) -> Result<(), SourceError> {
+    if record.text.is_empty() {
+        let error = TextError::new(record.start, "this record has no sequence", "add one, or delete the header");
+        return intake.refuse(document.error(error));
+    }
+    let extension = document.path.extension().unwrap_or_default();
+    let syntax = match intake.options.syntax {
+        Some(given) => given,
+        None if PROTEIN_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) => Syntax::Prosite,
+        None => Syntax::Dna,
+    };
+    if intake.options.syntax.is_none() && syntax == Syntax::Dna && looks_like_a_peptide(&record.text) {
+        intake.warn_once(Warning::PeptideAsDna, record.line);
+    }
+    // Gene finders end a protein with a stop sign, which is no residue.
+    if syntax == Syntax::Prosite {
+        record.text.pop_if(|last| *last == b'*');
+    }
+    record.add_to(intake, document, syntax)
+}
+
+/// Many amino acids have the letter of an IUPAC code, but even a degenerate primer is mostly plain bases.
+fn looks_like_a_peptide(sequence: &[u8]) -> bool {
+    2 * sequence.iter().filter(|letter| b"ACGTUN".contains(&letter.to_ascii_uppercase())).count() < sequence.len()
 }

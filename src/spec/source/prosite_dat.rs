@@ -1,29 +1,29 @@
 //! The PROSITE database's own file. Each line starts with a code of two letters, and `//` ends an entry.
 
-use super::Record;
-use crate::spec::document::Document;
-use crate::spec::error::Mistake;
-use crate::spec::options::{SourceOptions, Syntax};
-use crate::spec::set::PatternSet;
+use super::intake::Intake;
+use super::record::Record;
+use crate::spec::document::{Document, Line};
+use crate::spec::error::{SourceError, TextError};
+use crate::spec::options::Syntax;
 
-pub(crate) fn read(set: &mut PatternSet, document: &Document, options: &SourceOptions) -> Result<(), Mistake> {
+pub(in crate::spec) fn read(intake: &mut Intake, document: &Document) -> Result<(), SourceError> {
     // Entries without `PA` lines are profiles.
     let mut add = |entry: Option<Record>| {
-        entry
-            .filter(|entry| !entry.parts.is_empty())
-            .map_or(Ok(()), |entry| entry.add_to(set, document, Syntax::Prosite, options.attributes))
+        let pattern = entry.filter(|entry| !entry.text.is_empty());
+        pattern.map_or(Ok(()), |entry| entry.add_to(intake, document, Syntax::Prosite))
     };
     let mut open = None;
-    for (text, start, line) in document.lines() {
+    for Line { text, start, number } in document.lines() {
+        let refuse = |cause, remedy| Err(document.error(TextError::new(start, cause, remedy)));
         match (text.trim_ascii_end(), &mut open) {
             ([b'/', b'/'], _) => add(open.take())?,
             ([b'I', b'D', b' ' | b'\t', rest @ ..], _) => {
                 let name = rest.split(|&byte| byte == b';').next().unwrap_or(rest).trim_ascii();
-                add(open.replace(Record { name, start, line, ..Record::default() }))?;
+                add(open.replace(Record::new(name, start, number)))?;
             }
-            ([b'P', b'A', b' ' | b'\t', part @ ..], Some(entry)) => entry.extend(part, start + 3),
+            ([b'P', b'A', b' ' | b'\t', part @ ..], Some(entry)) => entry.extend(part, start + "PA ".len()),
             ([b'P', b'A', b' ' | b'\t', ..], None) => {
-                return Err(Mistake::new(start, "this pattern has no `ID` line above it", "add one"));
+                return refuse("this pattern has no `ID` line above it", "add one");
             }
             (
                 []
@@ -32,11 +32,8 @@ pub(crate) fn read(set: &mut PatternSet, document: &Document, options: &SourceOp
                 _,
             ) => {}
             _ => {
-                return Err(Mistake::new(
-                    start,
-                    "this line has no code such as `ID` or `PA`",
-                    "for a pattern on each line, use --from list --syntax prosite",
-                ));
+                let remedy = "for a pattern on each line, use `SourceKind::List` with `Syntax::Prosite`";
+                return refuse("this line has no code such as `ID` or `PA`", remedy);
             }
         }
     }

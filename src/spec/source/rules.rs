@@ -2,55 +2,77 @@
 
 use std::path::Path;
 
+use super::intake::Intake;
 use super::list;
+use super::warning::Warning;
 use crate::spec::document::Document;
-use crate::spec::error::{Mistake, SourceError, placed};
+use crate::spec::error::{Cause, SourceError, TextError};
 use crate::spec::language::lower::lower;
-use crate::spec::language::parser::{Parser, Right};
-use crate::spec::options::SourceOptions;
-use crate::spec::set::PatternSet;
+use crate::spec::language::parser::{Parser, Right, Statement, next_statement};
+use crate::spec::load::{self, LoadingError};
+use crate::spec::options::{SourceKind, Syntax};
+use crate::spec::parsing::placed;
 
-pub(crate) fn read(set: &mut PatternSet, document: &Document, options: &SourceOptions) -> Result<(), SourceError> {
-    let failed = |mistake| document.error(mistake);
+pub(in crate::spec) fn read(intake: &mut Intake, document: &Document) -> Result<(), SourceError> {
     let spec = str::from_utf8(&document.text).map_err(|error| {
-        failed(Mistake::new(
-            error.valid_up_to(),
-            "a spec cannot hold raw bytes",
-            "write them as \\xNN, or name its --encoding",
-        ))
+        let remedy = r"write them as \xNN, or name its encoding with `SourceOptions::encoding`";
+        document.error(TextError::new(error.valid_up_to(), "a spec cannot hold raw bytes", remedy))
     })?;
-    let (mut parser, mut rest, mut line) = (Parser::new(spec, options.attributes), spec, 1u32);
+    let mut parser = Parser::new(spec, intake.attributes.clone());
+    let mut rest = spec;
+    let mut line = 1u32;
     while !rest.is_empty() {
-        let (after, statement) = placed(parser.line(rest), spec.len()).map_err(failed)?;
-        if let Some(statement) = statement {
-            let at = spec.len() - statement.rest;
-            match statement.right {
-                Right::Pattern(node) => {
-                    let content = lower(&node, statement.rule.attributes, spec.len()).map_err(failed)?;
-                    set.begin_rule(&document.name, statement.rule);
-                    set.push(statement.written.as_bytes(), line, content)
-                        .map_err(|mistake| failed(mistake.within(at)))?;
-                }
-                Right::List(syntax, name) => {
-                    let path =
-                        document.name.parent().unwrap_or(Path::new("")).join(&*String::from_utf8_lossy(&name.bytes));
-                    let unreadable = |error| {
-                        Mistake::new(
-                            at,
-                            format!("cannot read {}: {error}", path.display()),
-                            "the path starts from the spec's folder",
-                        )
-                    };
-                    let content = std::fs::read(&path).map_err(|error| failed(unreadable(error)))?;
-                    let entries = Document::decode(&path, &content, options.encoding.as_deref())?;
-                    list::read_under(set, &entries, statement.rule, syntax, options)
-                        .map_err(|mistake| entries.error(mistake))?;
-                    set.files.push(path);
-                }
+        let after = match placed(parser.line(rest), spec.len()) {
+            Ok((after, None)) => after,
+            Ok((after, Some(statement))) => {
+                add(intake, document, statement, line).or_else(|error| intake.refuse(error))?;
+                after
             }
-        }
+            Err(error) => {
+                let Some(after) = next_statement(rest) else { return Err(document.error(error)) };
+                intake.refuse(document.error(error))?;
+                after
+            }
+        };
         line = line.saturating_add(rest[..rest.len() - after.len()].matches('\n').count() as u32);
         rest = after;
     }
     Ok(())
+}
+
+fn add(intake: &mut Intake, document: &Document, statement: Statement, line: u32) -> Result<(), SourceError> {
+    let at = document.text.len() - statement.rest;
+    intake.begin_rule(statement.rule);
+    match statement.right {
+        Right::Pattern(node) => {
+            let content = lower(&node, &intake.attributes, document.text.len());
+            let push =
+                |content| intake.push(statement.written.as_bytes(), content, line).map_err(|error| error.within(at));
+            content.and_then(push).map_err(|error| document.error(error))
+        }
+        Right::List(syntax, name) => {
+            if syntax == Syntax::Literal && intake.options.syntax.is_some_and(|given| given != syntax) {
+                intake.warn_once(Warning::SyntaxInSpec, line);
+            }
+            let path = document.path.parent().unwrap_or(Path::new("")).join(&*String::from_utf8_lossy(&name.bytes));
+            let content = load::file(&path, SourceKind::List, intake.set.room()).map_err(|error| match error {
+                LoadingError::Io(error) => {
+                    let cause = format!("cannot read {}: {error}", path.display());
+                    let placed = document.error(TextError::new(at, cause, "the path starts from the spec's folder"));
+                    placed.because(Cause::from(error))
+                }
+                other => other.of(&path),
+            })?;
+            intake.set.files.push(path.clone());
+            add_list(intake, &path, &content, syntax)
+        }
+    }
+}
+
+/// The entries take the attributes of the rule at hand.
+fn add_list(intake: &mut Intake, path: &Path, content: &[u8], syntax: Syntax) -> Result<(), SourceError> {
+    let entries = Document::decode(path, content, intake.options.encoding.as_deref())?;
+    intake.set.move_rule_to(path);
+    let inner = Intake::new(intake.set, Some(path), intake.options, intake.attributes.clone());
+    inner.run(|inner| list::read_entries(inner, &entries, syntax))
 }

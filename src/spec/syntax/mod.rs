@@ -1,50 +1,56 @@
 //! The notations that a pattern can be written in, inside a spec or as an entry of a list.
 
-pub(super) mod dna;
-mod hex;
+pub(super) mod counts;
+mod dna;
+pub(super) mod hex;
 mod prosite;
+mod regex;
 
-use nom::Parser;
-use nom::character::complete::digit1;
-
-use super::attributes::{Attributes, Content, Forms};
-use super::error::{Mistake, Parsed, placed, wrong};
-use super::limits::MAX_REPEAT;
+use self::regex::Regex;
+use super::attributes::{Attributes, Content};
+use super::error::TextError;
 use super::options::Syntax;
-use super::pattern::{Alphabet, Case};
+use super::parsing::placed;
+use super::pattern::{Alphabet, Case, Forms};
 use super::unicode::literal_expr;
 
-/// Reads an entry of a list or a table.
-pub(super) fn read(text: &[u8], syntax: Syntax, attributes: Attributes) -> Result<Content, Mistake> {
-    match syntax {
-        Syntax::Literal => attributes.literal(text),
-        _ => attributes.apply(parse(&String::from_utf8_lossy(text), syntax)?),
+/// Reads a pattern that is all in one notation.
+pub(super) fn read(text: &[u8], syntax: Syntax, attributes: &Attributes) -> Result<Content, TextError> {
+    if syntax == Syntax::Literal {
+        return attributes.literal(text);
+    }
+    let text = str::from_utf8(text).map_err(|error| {
+        TextError::new(error.valid_up_to(), "this is not UTF-8", r"in a regex, write a raw byte as (?-u:\xNN)")
+    })?;
+    if syntax != Syntax::Regex {
+        return attributes.apply(parse(text, syntax, attributes)?);
+    }
+    match regex::parse(text, attributes.case(), attributes.max_repeat)? {
+        Regex::Literal(bytes, case) => attributes.spelled(bytes, case),
+        other => attributes.apply(regex_forms(other)),
     }
 }
 
-pub(super) fn parse(text: &str, syntax: Syntax) -> Result<Forms, Mistake> {
+/// Reads a part of a pattern.
+pub(super) fn parse(text: &str, syntax: Syntax, attributes: &Attributes) -> Result<Forms, TextError> {
     let outcome = match syntax {
-        Syntax::Literal => return Ok(Forms::one(literal_expr(text.as_bytes(), Case::Sensitive), Alphabet::Any)),
+        Syntax::Literal => return Ok(literal_forms(text.as_bytes(), attributes.case())),
+        Syntax::Regex => return regex::parse(text, attributes.case(), attributes.max_repeat).map(regex_forms),
         Syntax::Dna => dna::parse(text),
         Syntax::Prosite => prosite::parse(text),
-        Syntax::Hex => hex::parse(text),
+        Syntax::Hex => hex::parse(text, attributes.max_repeat),
     };
     placed(outcome, text.len()).map(|(_, forms)| forms)
 }
 
-/// A number of repeats.
-pub(super) fn count(text: &str) -> Parsed<'_, u32> {
-    let (rest, digits) = digit1.parse(text)?;
-    match digits.parse() {
-        Ok(count @ ..=MAX_REPEAT) => Ok((rest, count)),
-        _ => wrong(text, format!("a repeat or a gap can be at most {MAX_REPEAT}"), "use a smaller number"),
-    }
+fn literal_forms(bytes: &[u8], case: Case) -> Forms {
+    Forms::one(literal_expr(bytes, case), Alphabet::Any)
 }
 
-/// `start` is where the two counts were written.
-pub(super) fn in_order<'a>(start: &str, rest: &'a str, least: u32, most: Option<u32>) -> Parsed<'a, (u32, u32)> {
-    match most.unwrap_or(least) {
-        most if most < least => wrong(start, format!("{least} is more than {most}"), "put the smaller number first"),
-        most => Ok((rest, (least, most))),
+fn regex_forms(regex: Regex) -> Forms {
+    match regex {
+        Regex::Literal(bytes, case) => literal_forms(&bytes, case),
+        Regex::Expr(expr) => Forms::one(expr, Alphabet::Any),
+        Regex::Nothing => Forms { anchored: Vec::new(), alphabet: Alphabet::Any },
     }
 }

@@ -8,11 +8,10 @@ use nom::combinator::{eof, opt};
 use nom::multi::many0;
 use nom::sequence::{delimited, preceded};
 
-use super::{count, in_order};
+use super::counts::{Counts, count, in_order};
 use crate::base::{ByteSet, Conditions};
-use crate::spec::attributes::Forms;
-use crate::spec::error::{Parsed, expect, wrong};
-use crate::spec::pattern::{Alphabet, Expr};
+use crate::spec::parsing::{Parsed, expect, wrong};
+use crate::spec::pattern::{Alphabet, Expr, Forms};
 
 const REMEDY: &str = "write a letter, x, [ABC] or {ABC}, each perhaps with (n) or (m,n), between hyphens";
 
@@ -77,7 +76,8 @@ fn element(text: &str) -> Parsed<'_, Element<'_>> {
         expect(char(')'), "`)`", "write (3) or (2,4)"),
     );
     let (after, (least, most)) = opt(counts).map(|counts| counts.unwrap_or((1, None))).parse(rest)?;
-    let (after, (least, most)) = in_order(rest, after, least, most)?;
+    let most = most.unwrap_or(least);
+    in_order(rest, after, Counts { least, most: Some(most) })?;
     if set.len() == 0 {
         return wrong(text, "no letter can stand here", "list at least one that may");
     }

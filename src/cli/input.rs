@@ -1,0 +1,103 @@
+//! The FILE arguments, and the options that say how they are read.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum, value_parser};
+use same_file::Handle;
+
+use super::outcome::CommandError;
+use crate::files::{Files, Format, Input};
+
+pub(super) const HEADING: &str = "Input";
+
+/// The name of standard input and output.
+pub(super) const STANDARD: &str = "-";
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = HEADING)]
+pub(super) struct InputArgs {
+    /// Files or folders, plain, gzip or zstd; none or - for standard input
+    #[arg(index = 2, value_name = "FILE", help_heading = None::<&str>)]
+    pub(super) files: Vec<PathBuf>,
+    /// In folders, only the files that fit; !GLOB leaves files and folders out
+    #[arg(short, long, value_name = "GLOB")]
+    glob: Vec<String>,
+    /// In folders, leave out .git and what git's ignore files name
+    #[arg(long)]
+    git_ignore: bool,
+    /// What the files hold
+    #[arg(id = "input", long = "input", value_name = "KIND", default_value = "auto")]
+    pub(super) format: FormatName,
+    /// Decode the files from this encoding, such as windows-1252; `raw` ignores a byte-order mark
+    #[arg(long, value_name = "NAME", value_parser = encoding_name)]
+    encoding: Option<String>,
+    /// Search gzip and zstd files as they are, without unpacking them
+    #[arg(long)]
+    no_unpack: bool,
+    /// How many threads read and search [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    threads: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum FormatName {
+    /// Go by each file's extension
+    Auto,
+    /// Any bytes
+    Text,
+    /// Sequence records that start with >
+    Fasta,
+    /// Sequence records that start with @, with qualities
+    Fastq,
+}
+
+impl InputArgs {
+    pub(super) fn settings(&self, max_memory: u64) -> Result<Files, CommandError> {
+        let files = settings(self.encoding.as_deref(), max_memory)?.globs(&self.glob)?.git_ignore(self.git_ignore);
+        Ok(files.unpack(!self.no_unpack).threads(self.threads.unwrap_or(0) as usize).format(match self.format {
+            FormatName::Auto => Format::Auto,
+            FormatName::Text => Format::Text,
+            FormatName::Fasta => Format::Fasta,
+            FormatName::Fastq => Format::Fastq,
+        }))
+    }
+
+    pub(super) fn inputs(&self) -> Vec<Input> {
+        if self.files.is_empty() {
+            return vec![one_input(None)];
+        }
+        // Two threads must not share out standard input between two of its names.
+        let first_standard = self.files.iter().position(|file| is_standard(file));
+        let input = |(number, file): (usize, &PathBuf)| match is_standard(file) && first_standard != Some(number) {
+            true => Input::reader(STANDARD, io::empty()),
+            false => one_input(Some(file)),
+        };
+        self.files.iter().enumerate().map(input).collect()
+    }
+
+    /// Whether lines need the name of their file, as in grep.
+    pub(super) fn has_many(&self) -> bool {
+        self.files.len() > 1 || self.files.iter().any(|file| file.is_dir())
+    }
+}
+
+pub(super) fn settings(encoding: Option<&str>, max_memory: u64) -> Result<Files, CommandError> {
+    let mut files = encoding.into_iter().try_fold(Files::new().max_memory(max_memory), Files::encoding)?;
+    let is_file = |output: &Handle| output.as_file().metadata().is_ok_and(|metadata| metadata.is_file());
+    files.output = Handle::stdout().ok().filter(is_file).map(Arc::new);
+    Ok(files)
+}
+
+pub(super) fn one_input(file: Option<&Path>) -> Input {
+    file.filter(|file| !is_standard(file)).map_or_else(|| Input::reader(STANDARD, io::stdin()), Input::from)
+}
+
+pub(super) fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == STANDARD
+}
+
+pub(super) fn encoding_name(name: &str) -> Result<String, crate::files::OptionError> {
+    Files::new().encoding(name).map(|_| name.to_owned())
+}

@@ -1,0 +1,134 @@
+//! Cuts a frame into pieces in every sensible way, and estimates what each way costs.
+//!
+//! If pieces share no column that tolerates a mismatch, and their errors, each plus one, add up to the limit plus one,
+//! then every occurrence is within the errors of some piece. Few pieces with errors make large tables and few candidates;
+//! many exact ones make the opposite. Leaving a column out only adds candidates, so ambiguous ones are left out.
+//!
+//! The estimates use nothing but sums, products and quotients, which every platform rounds alike.
+
+use super::coding::Codes;
+use super::columns::{Column, Group};
+use crate::compile::options::Thresholds;
+use crate::image::approximate::{Coding, Piece, Shape, TableSize};
+
+/// In cycles: coding a position and passing it through the gate, one lookup, a bucket that is not empty, and one check.
+pub(super) const GATE_CYCLES: f64 = 3.0;
+const LOOKUP_CYCLES: f64 = 3.5;
+const BUCKET_CYCLES: f64 = 25.0;
+const CHECK_CYCLES: f64 = 4.0;
+/// The share of positions at which the text is taken to be like one of the strings, as a read starts with an adapter.
+const ALIKE_SHARE: f64 = 1.0 / 256.0;
+
+/// A column that matches more often than this multiplies seeds, and hardly thins candidates.
+const MAX_CHANCE: f64 = 0.6;
+/// A column in which the strings agree more than this does not tell them apart.
+const MAX_LIKENESS: f64 = 0.7;
+/// The most columns of an exact piece that are tried. With none, the exact part of the strings is the one piece.
+const PIECE_WIDTHS: [usize; 7] = [0, 4, 6, 8, 10, 13, 32];
+/// An error makes a piece about as likely as one with so many columns less.
+const COLUMNS_PER_ERROR: usize = 3;
+
+#[derive(Clone, Debug)]
+pub(super) struct SeedLayout {
+    pub(super) shape: Shape,
+    /// For each byte of text.
+    pub(super) cycles: f64,
+    /// For each piece, those of the average string.
+    pub(super) seeds: Vec<f64>,
+    pub(super) bytes: u64,
+}
+
+/// What the table of a piece takes, if there can be one.
+pub(super) fn table_bytes(piece: Piece, coding: &Coding, seeds: f64) -> u64 {
+    let seeds = seeds as u64;
+    let size = TableSize::new(piece, coding, seeds);
+    let bytes = || size_of::<u32>() as u64 * (seeds + (1 << size.bucket_bits)) + (1 << size.mark_bits) / 8;
+    if seeds <= TableSize::MAX_SEEDS { bytes() } else { u64::MAX }
+}
+
+/// The cheapest first.
+pub(super) fn layouts(group: &Group, codes: &Codes, thresholds: Thresholds) -> Vec<SeedLayout> {
+    let columns = group.columns(codes);
+    let word = codes.coding.word_columns();
+    let check_offset = check_offset(&columns, word);
+    let is_gate = |at: usize| {
+        columns[at].is_constant && !columns[at].is_tolerant && (check_offset..check_offset + word).contains(&at)
+    };
+    let gate_chance: f64 = (0..columns.len()).filter(|&at| is_gate(at)).map(|at| columns[at].chance).product();
+    let usable = (0..columns.len()).filter(|&at| columns[at].chance <= MAX_CHANCE && !is_gate(at));
+    let (tolerant, exact): (Vec<usize>, Vec<usize>) = usable.partition(|&at| columns[at].is_tolerant);
+    let diverse: Vec<usize> = tolerant.iter().copied().filter(|&at| columns[at].likeness <= MAX_LIKENESS).collect();
+
+    let mut cuts: Vec<Vec<Piece>> = Vec::new();
+    for free in [&diverse, &tolerant] {
+        for count in 1..=group.limit + 1 {
+            for pieces in PIECE_WIDTHS.into_iter().filter_map(|most| cut(free, &exact, group.limit, count, most, word))
+            {
+                if !cuts.contains(&pieces) {
+                    cuts.push(pieces);
+                }
+            }
+        }
+    }
+    let strings = group.members.len() as f64;
+    let estimate = |pieces: Vec<Piece>| {
+        let seeds: Vec<f64> = pieces.iter().map(|piece| piece.weight(|at| columns[at].codes)).collect();
+        let mut cycles = GATE_CYCLES + strings * seeds.iter().sum::<f64>() * thresholds.seed_cycles;
+        for piece in &pieces {
+            let candidates = strings * piece.weight(|at| columns[at].odds(columns[at].chance));
+            let alike = strings * piece.weight(|at| columns[at].odds(columns[at].likeness));
+            cycles += gate_chance * (LOOKUP_CYCLES + BUCKET_CYCLES * candidates.min(1.0) + CHECK_CYCLES * candidates);
+            cycles += ALIKE_SHARE * CHECK_CYCLES * alike;
+        }
+        let tables =
+            pieces.iter().zip(&seeds).map(|(&piece, seeds)| table_bytes(piece, &codes.coding, strings * seeds));
+        let bytes = tables.fold(0, u64::saturating_add);
+        let shape = Shape {
+            strings: group.members.len() as u32,
+            width: group.width() as u32,
+            at_end: group.at_end,
+            check_offset: check_offset as u32,
+            pieces,
+        };
+        SeedLayout { shape, cycles, seeds, bytes }
+    };
+    let mut layouts: Vec<SeedLayout> = cuts.into_iter().map(estimate).collect();
+    layouts.sort_by(|a, b| a.cycles.total_cmp(&b.cycles));
+    layouts
+}
+
+/// Where the word of the frame starts that rules out most, among the strings and in the text.
+fn check_offset(columns: &[Column], word: usize) -> usize {
+    let worth = |column: &Column| match column.is_tolerant {
+        true => 2.0 - column.chance - column.likeness,
+        false => 4.0 * (1.0 - column.chance),
+    };
+    let sums = columns.windows(word).map(|window| window.iter().map(worth).sum::<f64>());
+    sums.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(offset, _)| offset)
+}
+
+/// Shares the `free` columns out among `count` pieces, of at most `most` columns and some more for each error.
+fn cut(mut free: &[usize], exact: &[usize], limit: u32, count: u32, most: usize, word: usize) -> Option<Vec<Piece>> {
+    if most == 0 {
+        return (count == 1).then(|| vec![piece(&[], exact, 0, word)]);
+    }
+    let mut errors_left = limit + 1 - count;
+    let mut pieces = Vec::new();
+    for pieces_left in (1..=count).rev() {
+        let errors = Some(errors_left.div_ceil(pieces_left)).filter(|&errors| errors <= Piece::MAX_ERRORS)?;
+        let even = free.len().saturating_sub(COLUMNS_PER_ERROR * errors_left as usize) / pieces_left as usize;
+        let taken = free.split_off(..free.len().min(even.min(most) + COLUMNS_PER_ERROR * errors as usize))?;
+        pieces.push(piece(taken, exact, errors, word));
+        errors_left -= errors;
+    }
+    Some(pieces)
+}
+
+/// The piece of as many of the `free` columns as one word holds, and of the exact ones that fit beside them.
+fn piece(free: &[usize], exact: &[usize], errors: u32, word: usize) -> Piece {
+    let Some(&first) = free.first().or(exact.first()) else { return Piece::default() };
+    let last = free.iter().copied().rfind(|&at| at < first + word).unwrap_or(first);
+    let offset = exact.iter().copied().find(|&at| at < first && last < at + word).unwrap_or(first);
+    let inside = free.iter().chain(exact).filter(|at| (offset..offset + word).contains(at));
+    Piece { offset: offset as u32, columns: inside.map(|at| 1 << (at - offset)).sum(), errors }
+}

@@ -1,0 +1,158 @@
+//! An automaton engine: its pipeline, its layout and its stored form.
+
+use super::{factors, literals, trie};
+use crate::base::Report;
+use crate::compile::budget::{Budget, OverBudget};
+use crate::compile::error::BuildError;
+use crate::compile::item::Item;
+use crate::compile::options::{Failure, Layout, Minimize, Thresholds};
+use crate::compile::pass::simulation;
+use crate::compile::pipeline::{Automaton, Goal, Literals, Origin, pass};
+use crate::compile::{Compiler, profile};
+use crate::image::Column;
+use crate::image::graph::Graph;
+use crate::image::keys::Keys;
+use crate::image::payload::{self, Engine, Factors, GraphStates, Note, States};
+
+/// Rows this narrow are no larger than the cells of a sparse state, so a full table wins at any size.
+const NARROW_ROW_CLASSES: usize = 6;
+
+#[derive(Debug)]
+pub(crate) enum EngineError {
+    OverBudget,
+    Refused(BuildError),
+}
+
+impl From<OverBudget> for EngineError {
+    fn from(_: OverBudget) -> Self {
+        Self::OverBudget
+    }
+}
+
+pub(crate) fn goal(compiler: &Compiler, budget: Budget) -> Goal {
+    let ends = compiler.report == Report::Ends;
+    // The quotient by simulation of a deterministic automaton is the minimal one.
+    let minimize = if compiler.failure == Some(Failure::Simulation) { Some(Minimize::Full) } else { compiler.minimize };
+    Goal { forwards: ends, lengths: !ends, minimize, dense: compiler.layout == Layout::Dense, budget }
+}
+
+pub(crate) fn build(
+    items: &[Item],
+    compiler: &Compiler,
+    budget: Budget,
+) -> Result<(Engine<'static>, Note<'static>), EngineError> {
+    let (mut goal, layout) = (goal(compiler, budget), compiler.effective_layout());
+    // A forced layout is the automaton alone.
+    let density = if layout == Layout::Auto { compiler.thresholds.prefilter_density } else { -1.0 };
+    let cycles = compiler.thresholds.prefilter_cycles;
+    let mut stored_literals = None;
+    let (mut automaton, folds, factors) = match Literals::of(items) {
+        Some(literals) => {
+            let folds = literals.folds.table().into_iter().flat_map(|(from, to)| [from as u32, to as u32]).collect();
+            if layout == Layout::Auto && !goal.forwards {
+                stored_literals = literals::store(&literals, compiler.thresholds).map(Box::new);
+            }
+            let factors = match &stored_literals {
+                Some(stored) if !stored.need_prefilter() => Vec::new(),
+                _ => factors::of_literals(&literals, goal.forwards, density, cycles),
+            };
+            goal.budget =
+                budget.less(factors.iter().map(|group| (group.bytes.len() + 8 * group.before.len()) as u64).sum())?;
+            (Automaton::of_literals(literals, goal)?, folds, factors)
+        }
+        None => {
+            let automaton = Automaton::of_expressions(items, goal)?;
+            let branches = items
+                .iter()
+                .flat_map(|item| profile::branches(&item.expr()).into_iter().map(|branch| (branch, item.alphabet())));
+            (
+                automaton,
+                Column::default(),
+                factors::of_branches(&branches.collect::<Vec<_>>(), goal.forwards, density, cycles),
+            )
+        }
+    };
+    automaton.minimize(goal)?;
+    let depths = automaton.graph.depths().into_iter().collect();
+
+    if layout == Layout::Failure {
+        let (method, states) =
+            (compiler.failure.unwrap_or_default(), automaton.graph.len().max(automaton.graph.outputs.len() / 2));
+        if method == Failure::Simulation && states > simulation::MAX_STATES {
+            return Err(EngineError::Refused(BuildError::Simulation { states, limit: simulation::MAX_STATES }));
+        }
+        automaton.choose_failures(method, compiler.max_hops, budget)?;
+    }
+    let direct = automaton.origin == Origin::Direct;
+    let stored = store(&mut automaton, factors, layout, compiler.thresholds, goal.budget)?;
+    let note = Note { passes: automaton.passes, depths, direct, ..Note::default() };
+    Ok((
+        Engine::Automaton { forwards: goal.forwards, folds, automaton: Box::new(stored), literals: stored_literals },
+        note,
+    ))
+}
+
+pub(super) fn store(
+    automaton: &mut Automaton,
+    factors: Vec<Factors<'static>>,
+    layout: Layout,
+    thresholds: Thresholds,
+    budget: Budget,
+) -> Result<payload::Automaton<'static>, OverBudget> {
+    let graph = &automaton.graph;
+    let table_bytes = 4 * graph.len() as u64 * (graph.class_count as u64 + 1);
+    let dense = match layout {
+        Layout::Auto => {
+            let most = match (factors.is_empty(), graph.class_count) {
+                // Behind a prefilter the table is seldom used, so it is cold, and the smaller one misses less.
+                (false, _) => thresholds.dense_bytes / 8,
+                (true, ..=NARROW_ROW_CLASSES) => thresholds.dense_bytes * 32,
+                (true, _) => thresholds.dense_bytes,
+            };
+            table_bytes <= most && budget.allow(table_bytes).is_ok()
+        }
+        _ => layout == Layout::Dense,
+    };
+    // The compiler never makes the table, but one that is over its budget would be over the loader's cap as well.
+    if dense {
+        budget.allow(table_bytes)?;
+        Budget::new(4 * u64::from(u32::MAX)).allow(table_bytes)?;
+    }
+    let (keys, states) =
+        if !dense && layout == Layout::Auto && matches!(automaton.origin, Origin::Trie | Origin::DistinctTrie) {
+            let (keys, states, transitions) = trie::store(graph, budget)?;
+            automaton.passes.push(pass("one-hop layout", (graph.len(), transitions)));
+            (keys, States::Trie(states))
+        } else {
+            if !dense && layout == Layout::Auto {
+                automaton.passes.push(pass("suffix failures", (graph.len(), graph.edge_classes.len())));
+            }
+            (Keys::new(graph.outputs[1..].iter().map(|output| output.key)), States::Graph(store_graph(graph, dense)))
+        };
+    Ok(payload::Automaton {
+        classes: automaton.classes.of.to_vec().into(),
+        reach: automaton.reach as u32,
+        keys,
+        states,
+        factors,
+    })
+}
+
+fn store_graph(graph: &Graph, dense: bool) -> GraphStates<'static> {
+    let mut highest = 0;
+    let target_code = |&target: &u32| {
+        let code = if target == highest + 1 { 0 } else { target + 1 };
+        highest = highest.max(target);
+        code
+    };
+    GraphStates {
+        dense,
+        edge_counts: graph.edge_bounds.windows(2).map(|bounds| bounds[1] - bounds[0]).collect(),
+        edge_classes: graph.edge_classes.clone().into(),
+        edge_targets: graph.edge_targets.iter().map(target_code).collect(),
+        failures: graph.failures.iter().map(|failure| failure.wrapping_add(1)).collect(),
+        outputs: graph.state_outputs.iter().copied().collect(),
+        output_lengths: graph.outputs[1..].iter().map(|output| output.length).collect(),
+        output_links: graph.outputs[1..].iter().map(|output| output.link).collect(),
+    }
+}

@@ -1,0 +1,16 @@
+//! Writes each kind of engine in the form that an image stores.
+
+pub(crate) mod approximate;
+pub(crate) mod automaton;
+pub(crate) mod checked;
+mod factors;
+mod literals;
+mod needles;
+pub(crate) mod pieces;
+mod prefixes;
+pub(crate) mod probes;
+mod programs;
+pub(crate) mod rules;
+mod trie;
+pub(crate) mod trigger;
+mod widths;

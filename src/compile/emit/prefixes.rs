@@ -1,0 +1,112 @@
+//! Spells out how a pattern can begin, as a few generalized strings: `(AKIA|ASIA)[A-Z]{2,9}` gives `AKIA[A-Z][A-Z]` and
+//! `ASIA[A-Z][A-Z]`. Every match begins with one of them.
+
+use crate::base::ByteSet;
+use crate::compile::profile::encodings;
+use crate::spec::pattern::Expr;
+
+const MAX_BYTES: usize = 48;
+/// A prefix with so many single bytes or pairs of cases gains nothing by another choice.
+const ENOUGH_LETTERS: usize = 8;
+/// A repeat with more counts than this ends a prefix.
+const MAX_COUNTS: u32 = 4;
+/// The alternatives of the choice that a pattern begins with, which has no other prefix to offer.
+const MAX_FIRST_CHOICE: usize = 4096;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Prefix {
+    sets: Vec<ByteSet>,
+    /// Whether it has followed the pattern so far, and so can grow.
+    is_open: bool,
+}
+
+/// At most `most` prefixes, unless a first choice has more. One is empty if a match can be.
+pub(super) fn prefixes(parts: &[Expr], most: usize) -> Vec<Vec<ByteSet>> {
+    let mut prefixes = vec![Prefix { sets: Vec::new(), is_open: true }];
+    extend_all(&mut prefixes, parts, most);
+    let mut strings: Vec<Vec<ByteSet>> = prefixes.into_iter().map(|prefix| prefix.sets).collect();
+    strings.sort_unstable();
+    strings.dedup_by(|longer, shorter| longer.starts_with(shorter));
+    strings
+}
+
+fn any_open(prefixes: &[Prefix]) -> bool {
+    prefixes.iter().any(|prefix| prefix.is_open)
+}
+
+fn close(prefixes: &mut [Prefix]) {
+    prefixes.iter_mut().for_each(|prefix| prefix.is_open = false);
+}
+
+fn extend_all(prefixes: &mut Vec<Prefix>, parts: &[Expr], most: usize) {
+    for part in parts {
+        if !any_open(prefixes) {
+            return;
+        }
+        extend(prefixes, part, most);
+    }
+}
+
+fn append(prefixes: &mut [Prefix], sets: impl Iterator<Item = ByteSet> + Clone) {
+    for prefix in prefixes.iter_mut().filter(|prefix| prefix.is_open) {
+        prefix.sets.extend(sets.clone().take(MAX_BYTES - prefix.sets.len()));
+        prefix.is_open = prefix.sets.len() < MAX_BYTES;
+    }
+}
+
+fn extend(prefixes: &mut Vec<Prefix>, expr: &Expr, most: usize) {
+    match expr {
+        Expr::Text(bytes, reading) => append(prefixes, bytes.iter().map(|&byte| reading.set(byte))),
+        Expr::Bytes(set) => append(prefixes, [*set].into_iter()),
+        Expr::Assert(_) => {}
+        Expr::Sequence(parts) => extend_all(prefixes, parts, most),
+        Expr::Chars(ranges) => {
+            let forms = encodings(ranges);
+            branch(prefixes, forms.len(), most, |way, prefixes| append(prefixes, forms[way].iter().copied()));
+        }
+        Expr::Choice(alternatives) => {
+            branch(prefixes, alternatives.len(), most, |way, prefixes| extend(prefixes, &alternatives[way], most));
+        }
+        Expr::Repeat { inner, least, most: greatest } => {
+            // Each copy then adds a byte, so the length of a prefix bounds the work.
+            if inner.length_bounds().0 == 0 {
+                return close(prefixes);
+            }
+            let add_copies = |copies: usize, prefixes: &mut Vec<Prefix>| {
+                (0..copies.min(MAX_BYTES)).for_each(|_| extend_all(prefixes, std::slice::from_ref(inner), most));
+            };
+            add_copies(*least as usize, prefixes);
+            match greatest - least {
+                0 => {}
+                optional @ ..MAX_COUNTS if !matches!(**inner, Expr::Repeat { .. }) || optional == 1 => {
+                    branch(prefixes, optional as usize + 1, most, add_copies);
+                }
+                _ => close(prefixes),
+            }
+        }
+    }
+}
+
+/// Lets each open prefix go on in so many ways, or else ends them all here.
+fn branch(prefixes: &mut Vec<Prefix>, ways: usize, most: usize, go_on: impl Fn(usize, &mut Vec<Prefix>)) {
+    let letters = |prefix: &Prefix| prefix.sets.iter().filter(|set| set.len() <= 2).count();
+    prefixes
+        .iter_mut()
+        .filter(|prefix| ways > 1 && letters(prefix) >= ENOUGH_LETTERS)
+        .for_each(|prefix| prefix.is_open = false);
+    let most =
+        if prefixes.iter().all(|prefix| prefix.sets.is_empty()) { MAX_FIRST_CHOICE } else { most.max(prefixes.len()) };
+    let (open, mut grown): (Vec<Prefix>, Vec<Prefix>) = prefixes.iter().cloned().partition(|prefix| prefix.is_open);
+    if open.is_empty() || grown.len() + open.len() * ways > most {
+        return close(prefixes);
+    }
+    for way in 0..ways {
+        let mut taken = open.clone();
+        go_on(way, &mut taken);
+        grown.append(&mut taken);
+        if grown.len() > most {
+            return close(prefixes);
+        }
+    }
+    *prefixes = grown;
+}

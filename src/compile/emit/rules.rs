@@ -1,0 +1,195 @@
+//! A checked engine whose triggers are needles. Each pattern is *cut* in two, where what follows begins most rarely.
+//!
+//! `[\w.]{1,50} "@example." ("com" | "org")` is cut before the `@`. Its needles lie in the two ways that the rest can
+//! begin, and a find of one points to the cut, from which the runtime reads both ways.
+
+use super::needles::{self, Chooser, Needle};
+use super::prefixes::prefixes;
+use super::programs::{self, Source};
+use crate::base::{ByteSet, Numbering};
+use crate::compile::budget::{Budget, OverBudget};
+use crate::compile::frequencies::{Frequencies, dependent};
+use crate::compile::item::Item;
+use crate::image::Bytes;
+use crate::image::needles::{CONFIRMED_BYTES, NEEDLE_BYTES};
+use crate::image::payload::{Engine, TriggerFinder, Triggers};
+use crate::spec::pattern::Expr;
+
+/// The limits on a cut's prefixes that are tried.
+const PREFIX_LIMITS: [usize; 3] = [1, 6, 32];
+/// A pattern is cut before one of so many of its first parts.
+const MAX_CUT: usize = 64;
+/// A choice of more alternatives than this stays one rule.
+const MAX_ALTERNATIVES: usize = 64;
+/// A needle crowds its filter as much as so many finds for each byte would cost, and one without solid bytes more so.
+const NEEDLE_LOAD: f64 = 2e-7;
+const LOOSE_NEEDLE_LOAD: f64 = 2e-5;
+/// Reading back from a cut costs something, so a later cut must be this much better.
+const LATER_CUT_GAIN: f64 = 1.5;
+/// With fewer bytes in a row that can be spelt out, a prefix is loose.
+const LEAST_SOLID: usize = 3;
+const SHORT_RULE: usize = 64;
+const BYTES_PER_SET: u64 = 2 * size_of::<ByteSet>() as u64;
+
+/// A pattern, or one alternative of it, and its cut.
+#[derive(Clone, Debug)]
+pub(crate) struct Rule<'a> {
+    pub(crate) item: Item<'a>,
+    parts: Vec<Expr>,
+    cut: usize,
+    /// How the parts from the cut on can begin. None is empty; without any, the rule has no trigger.
+    prefixes: Vec<Vec<ByteSet>>,
+    /// How often a needle of it is expected at a position.
+    pub(crate) rate: f64,
+}
+
+/// What the texts of some patterns are like, going by the bytes that they name.
+pub(crate) fn frequencies<'a>(items: impl Iterator<Item = &'a Item<'a>>) -> Frequencies {
+    fn count(expr: &Expr, uses: &mut [u64; 256]) {
+        match expr {
+            Expr::Text(bytes, _) => bytes.iter().for_each(|&byte| uses[usize::from(byte)] += 1),
+            // The last case of a letter is its lower one, and a small class is of the script that its text is in.
+            Expr::Chars(ranges) if !ranges[0].0.is_ascii() => {
+                ranges[ranges.len() - 1]
+                    .1
+                    .encode_utf8(&mut [0; 4])
+                    .bytes()
+                    .for_each(|byte| uses[usize::from(byte)] += 1);
+            }
+            Expr::Bytes(_) | Expr::Chars(_) | Expr::Assert(_) => {}
+            Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().for_each(|part| count(part, uses)),
+            Expr::Repeat { inner, .. } => count(inner, uses),
+        }
+    }
+    let mut uses = [0; 256];
+    items.for_each(|item| count(&item.expr(), &mut uses));
+    Frequencies::for_patterns(&uses)
+}
+
+impl<'a> Rule<'a> {
+    /// One rule, or one for each alternative if that gives rarer needles.
+    pub(crate) fn all_of(item: Item<'a>, frequencies: &Frequencies) -> Vec<Self> {
+        let expr = item.expr();
+        let whole = Self::new(item, &expr, frequencies);
+        match &*expr {
+            Expr::Choice(alternatives) if alternatives.len() <= MAX_ALTERNATIVES => {
+                let apart: Vec<Self> =
+                    alternatives.iter().map(|alternative| Self::new(item, alternative, frequencies)).collect();
+                if apart.iter().map(|rule| rule.rate).sum::<f64>() < whole.rate { apart } else { vec![whole] }
+            }
+            _ => vec![whole],
+        }
+    }
+
+    fn new(item: Item<'a>, expr: &Expr, frequencies: &Frequencies) -> Self {
+        let parts = if let Expr::Sequence(parts) = expr { parts.clone() } else { vec![expr.clone()] };
+        let mut best = Self { item, parts: Vec::new(), cut: 0, prefixes: Vec::new(), rate: f64::INFINITY };
+        let mut best_cost = f64::INFINITY;
+        for cut in 0..parts.len().min(MAX_CUT) {
+            for most in PREFIX_LIMITS {
+                let prefixes = prefixes(&parts[cut..], most);
+                if prefixes.iter().any(Vec::is_empty) {
+                    continue;
+                }
+                let rate: f64 = prefixes.iter().map(|prefix| rate_of(prefix, frequencies)).sum();
+                let cost = (rate + prefixes.iter().map(|prefix| load_of(prefix)).sum::<f64>())
+                    * if cut == 0 { 1.0 } else { LATER_CUT_GAIN };
+                if cost < best_cost {
+                    (best_cost, best.cut, best.prefixes, best.rate) = (cost, cut, prefixes, rate);
+                }
+            }
+            if best_cost < 2.0 * NEEDLE_LOAD {
+                break;
+            }
+        }
+        Self { parts, ..best }
+    }
+
+    /// Whether it is short, and has little but classes to be found by.
+    pub(crate) fn is_short_and_loose(&self) -> bool {
+        self.item.length() <= SHORT_RULE && self.prefixes.iter().any(|prefix| longest_solid(prefix) < LEAST_SOLID)
+    }
+
+    pub(crate) fn is_one_repeat(&self) -> bool {
+        let mut reading =
+            self.parts.iter().filter(|part| self.item.needs_program() || !matches!(part, Expr::Assert(_)));
+        let is_class = |part: &Expr| matches!(part, Expr::Repeat { inner, .. } if matches!(**inner, Expr::Bytes(_) | Expr::Chars(_)));
+        reading.next().is_some_and(is_class) && reading.next().is_none()
+    }
+
+    /// The rule is then run over all of every text.
+    pub(crate) fn drop_needles(&mut self) {
+        self.cut = 0;
+        self.prefixes.clear();
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        (size_of::<Expr>() * self.parts.len()) as u64
+            + BYTES_PER_SET * self.prefixes.iter().map(|prefix| prefix.len() as u64).sum::<u64>()
+    }
+}
+
+/// Of the rarest stretch that a needle can be.
+fn rate_of(prefix: &[ByteSet], frequencies: &Frequencies) -> f64 {
+    // Beyond ASCII, a class says little: a text in one script has its lead bytes, and then always what follows them.
+    let chance = |set: &ByteSet| {
+        if set.len() > CONFIRMED_BYTES && set.iter().any(|byte| !byte.is_ascii()) {
+            1.0
+        } else {
+            frequencies.chance(set)
+        }
+    };
+    let chances: Vec<f64> = prefix.iter().map(chance).collect();
+    let stretches = chances.windows(chances.len().min(NEEDLE_BYTES - 4));
+    dependent(stretches.map(|stretch| stretch.iter().product()).fold(1.0, f64::min))
+}
+
+fn longest_solid(prefix: &[ByteSet]) -> usize {
+    prefix.split(|set| set.len() > CONFIRMED_BYTES).map(<[ByteSet]>::len).max().unwrap_or(0)
+}
+
+fn load_of(prefix: &[ByteSet]) -> f64 {
+    match longest_solid(prefix) {
+        ..LEAST_SOLID => LOOSE_NEEDLE_LOAD,
+        LEAST_SOLID..6 => 8.0 * NEEDLE_LOAD,
+        _ => NEEDLE_LOAD,
+    }
+}
+
+pub(crate) fn store(rules: &[Rule], budget: Budget) -> Result<Engine<'static>, OverBudget> {
+    let frequencies = frequencies(rules.iter().map(|rule| &rule.item));
+    let prefixes =
+        || (0..).zip(rules).flat_map(|(program, rule)| rule.prefixes.iter().map(move |prefix| (program, prefix)));
+    let mut chooser = Chooser::new(&frequencies);
+    prefixes().for_each(|(_, prefix)| chooser.observe(prefix));
+    let needles: Vec<Needle> =
+        (0..).zip(prefixes()).map(|(number, (_, prefix))| chooser.choose(number, prefix)).collect();
+
+    let mut sets = Numbering::default();
+    let guards: Vec<(u8, u32)> = prefixes()
+        .zip(&needles)
+        .flat_map(|((_, prefix), needle)| guards(prefix, needle, &frequencies).map(|at| (at as u8, prefix[at])))
+        .map(|(offset, set)| (offset, sets.number(set)))
+        .collect();
+    let triggers = Triggers {
+        programs: prefixes().map(|(program, _)| program).collect(),
+        least: needles.iter().map(|_| 0).collect(),
+        most: needles.iter().map(|_| 0).collect(),
+        byte_sets: Bytes::of_sets(&sets.values),
+        guard_sets: guards.iter().map(|&(_, set)| set).collect(),
+        guard_offsets: guards.iter().map(|&(offset, _)| offset).collect::<Vec<_>>().into(),
+    };
+    let sources = rules.iter().map(|rule| Source { item: &rule.item, parts: rule.parts[..].into(), cut: rule.cut });
+    let (programs, cuts) = programs::store(sources, budget)?;
+    let finder = TriggerFinder::Needles { cuts, needles: needles::plan(&needles, &frequencies).0 };
+    Ok(Engine::Checked { programs: programs.into(), triggers: triggers.into(), finder })
+}
+
+/// The rarest places of a prefix that its needle does not confirm.
+fn guards(prefix: &[ByteSet], needle: &Needle, frequencies: &Frequencies) -> [usize; Triggers::GUARDS] {
+    let offset = usize::from(needle.offset);
+    let confirmed = offset..offset + needle.solid().min(CONFIRMED_BYTES);
+    let mut places: Vec<usize> = (0..prefix.len()).rev().filter(|place| !confirmed.contains(place)).collect();
+    places.sort_by(|&a, &b| frequencies.chance(&prefix[a]).total_cmp(&frequencies.chance(&prefix[b])));
+    std::array::from_fn(|rank| places.get(rank).copied().unwrap_or(offset))
+}

@@ -1,0 +1,43 @@
+//! Searches, counts and replaces in files, folders and readers.
+//!
+//! Folders are walked, gzip and zstd unpacked, other encodings decoded, and FASTA and FASTQ read record by record, all
+//! in bounded memory and on as many threads as [`Files`] is given. Nothing is printed: matches, warnings, errors and
+//! progress come to the caller as [`Event`]s, in the order of the input, and the caller can stop at any of them.
+//!
+//! ```
+//! use fossick::files::{Event, Files};
+//! use fossick::{MatchKind, Matcher};
+//!
+//! let matcher = Matcher::open("artifacts/secrets.fsk")?;
+//! for event in Files::new().globs(["*.md"])?.events(&matcher, MatchKind::Longest, ["docs"])? {
+//!     match event {
+//!         Event::Match(found) => println!("{}: byte {}", found.path().display(), found.matched().start()),
+//!         Event::Warning(warning) => eprintln!("{warning}"),
+//!         Event::Error(error) => return Err(error.into()),
+//!         _ => {}
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// The programs also select lines and records, and print in the worker threads.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+mod error;
+mod event;
+mod input;
+mod options;
+mod packing;
+mod read;
+pub(crate) mod search;
+#[cfg(all(test, feature = "compiler"))]
+mod tests;
+mod warning;
+mod write;
+
+pub use error::{FileError, FileErrorKind, OptionError};
+pub use event::{Event, Found};
+pub use input::Input;
+pub use options::{Files, Format};
+pub use search::events::Events;
+pub use warning::{Warning, WarningKind};

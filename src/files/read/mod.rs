@@ -1,0 +1,13 @@
+//! From inputs to texts: folders are walked, and files opened, unpacked, decoded and split into records.
+
+mod decode;
+pub(super) mod log;
+mod mark;
+pub(super) mod open;
+mod peek;
+mod records;
+mod signs;
+pub(super) mod texts;
+mod unpack;
+pub(super) mod walk;
+mod watch;

@@ -1,0 +1,76 @@
+//! Counts the matches in files.
+
+use std::ops::ControlFlow;
+
+use super::cutter::Search;
+use super::job::Piece;
+use super::output::{Delivery, Output};
+use super::stop_sign::{occurrences_of_stops, without_stops};
+use crate::files::event::Event;
+use crate::files::input::Input;
+use crate::files::options::Files;
+use crate::runtime::Window;
+use crate::runtime::search::tally::Tally;
+use crate::{Counts, Match, MatchKind, Matcher, NeedsStarts};
+
+impl Files {
+    /// Counts the matches of each pattern in all the inputs. See [`Files`] for an example.
+    ///
+    /// `visit` gets every [`Event`] but the matches, as in [`scan`](Self::scan). If it breaks, the counts are partial.
+    pub fn count(
+        &self,
+        matcher: &Matcher,
+        kind: MatchKind,
+        inputs: impl IntoIterator<Item: Into<Input>>,
+        visit: impl FnMut(Event) -> ControlFlow<()> + Send,
+    ) -> Result<Counts, NeedsStarts> {
+        matcher.allow(kind)?;
+        let tallies = Search::new(self, matcher, kind).gather(
+            inputs,
+            || Tally::new(matcher, kind),
+            |tally, window, resume| tally.add(matcher, window, resume),
+            Tally::add_match,
+            visit,
+        );
+        let mut counts = Counts::default();
+        tallies.into_iter().for_each(|tally| counts.merge(&tally.finish(matcher)));
+        Ok(counts)
+    }
+}
+
+impl Search<'_> {
+    /// How many matches there are. That is quicker than counting each pattern's.
+    pub(crate) fn total(&self, inputs: Vec<Input>, visit: impl FnMut(Event) -> ControlFlow<()> + Send) -> u64 {
+        let add = |total: &mut u64, window: &Window, resume: &mut u64| {
+            *total += self.matcher.count_window(window, self.kind, resume);
+        };
+        self.gather(inputs, u64::default, add, |total, _| *total += 1, visit).into_iter().sum()
+    }
+
+    /// Gives each thread's sum.
+    fn gather<S: Send>(
+        &self,
+        inputs: impl IntoIterator<Item: Into<Input>>,
+        new_sum: impl Fn() -> S + Sync,
+        add_window: impl Fn(&mut S, &Window, &mut u64) + Sync,
+        add_match: impl Fn(&mut S, Match) + Sync,
+        mut visit: impl FnMut(Event) -> ControlFlow<()> + Send,
+    ) -> Vec<S> {
+        let work = |sum: &mut S, piece: &Piece, window: &Window, output: &mut Output<()>| {
+            output.resuming(piece, |_, resume| {
+                if piece.stops == 0 || occurrences_of_stops(self.matcher, self.kind, window, piece.stops).is_empty() {
+                    add_window(sum, &without_stops(window, piece.stops), resume);
+                    return ControlFlow::Continue(());
+                }
+                self.scan_piece(piece, window, resume, |found| {
+                    add_match(sum, found);
+                    ControlFlow::Continue(())
+                })
+            })
+        };
+        self.run(inputs, new_sum, work, |delivery| match delivery {
+            Delivery::Event(event) => visit(event),
+            Delivery::Items(_) => ControlFlow::Continue(()),
+        })
+    }
+}

@@ -1,0 +1,133 @@
+//! The events of a search as an iterator, which reads only when it is asked.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::ops::ControlFlow;
+
+use super::cutter::{Cutter, Search};
+use super::job::Job;
+use crate::files::event::Event;
+use crate::files::input::Input;
+use crate::files::options::Files;
+use crate::files::read::walk::Walk;
+use crate::runtime::Window;
+use crate::{MatchKind, Matcher, NeedsStarts};
+
+/// About how much memory the matches that wait may take.
+const READY_BYTES: usize = 4 << 20;
+
+impl Files {
+    /// The events of a search, in the order of the input. It runs on the thread that asks for them, and borrows nothing.
+    ///
+    /// See the [module](crate::files) for an example.
+    pub fn events(
+        &self,
+        matcher: &Matcher,
+        kind: MatchKind,
+        inputs: impl IntoIterator<Item: Into<Input>>,
+    ) -> Result<Events, NeedsStarts> {
+        matcher.allow(kind)?;
+        Ok(Events {
+            files: self.clone(),
+            matcher: matcher.clone(),
+            kind,
+            walk: Walk::new(self, inputs.into_iter().map(Into::into).collect()),
+            cutter: None,
+            job: Job::default(),
+            piece: 0,
+            searched: 0,
+            resume: 0,
+            stride: usize::MAX,
+            ready: VecDeque::new(),
+        })
+    }
+}
+
+/// The iterator that [`Files::events`] gives. See the [module](crate::files) for an example.
+pub struct Events {
+    files: Files,
+    matcher: Matcher,
+    kind: MatchKind,
+    walk: Walk,
+    cutter: Option<Cutter>,
+    job: Job,
+    /// The job's piece that is being searched, and how much of its range is done.
+    piece: usize,
+    searched: usize,
+    resume: u64,
+    /// How many positions are searched at once. It shrinks where their matches would take too much memory.
+    stride: usize,
+    ready: VecDeque<Event>,
+}
+
+impl Events {
+    fn read_job(&mut self) -> Option<()> {
+        if self.cutter.as_ref().is_none_or(Cutter::is_done) {
+            self.cutter = Cutter::for_next_files(&mut self.walk, 0);
+        }
+        self.cutter.as_mut()?.fill(&Search::new(&self.files, &self.matcher, self.kind), &mut self.job);
+        self.ready.extend(self.job.before.drain(..));
+        self.piece = 0;
+        Some(())
+    }
+
+    fn search_on(&mut self) {
+        let piece = &self.job.pieces[self.piece];
+        let whole = self.job.window(piece);
+        let start = whole.range.start + self.searched;
+        let part = Window { range: start..whole.range.end.min(start.saturating_add(self.stride)), ..whole };
+        let mut resume = if self.searched > 0 || piece.is_entered { self.resume } else { 0 };
+        let mut bytes = 0;
+        let search = Search::new(&self.files, &self.matcher, self.kind);
+        let outcome = search.scan_piece(piece, &part, &mut resume, |matched| {
+            let found = piece.found(&part, matched);
+            bytes += size_of::<Event>() + found.text.len();
+            self.ready.push_back(Event::Match(found));
+            if bytes > READY_BYTES && part.range.len() > 1 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        if outcome.is_break() {
+            self.ready.clear();
+            self.stride = part.range.len().div_ceil(4);
+            return;
+        }
+        if bytes < READY_BYTES / 4 {
+            self.stride = self.stride.saturating_mul(2);
+        }
+        self.resume = resume;
+        self.searched += part.range.len();
+        if part.range.end == whole.range.end {
+            self.piece += 1;
+            self.searched = 0;
+        }
+    }
+}
+
+impl Iterator for Events {
+    type Item = Event;
+
+    fn next(&mut self) -> Option<Event> {
+        while self.ready.is_empty() {
+            if self.piece < self.job.pieces.len() {
+                self.search_on();
+            } else if self.job.after.is_some() {
+                return self.job.after.take();
+            } else {
+                self.read_job()?;
+            }
+        }
+        self.ready.pop_front()
+    }
+
+    /// The lower bound is how many events can be had without another read.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.ready.len(), None)
+    }
+}
+
+impl std::iter::FusedIterator for Events {}
+
+impl fmt::Debug for Events {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Events").field("matcher", &self.matcher).field("kind", &self.kind).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,86 @@
+//! The unit of work: pieces of texts that can be searched apart from all others.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::Match;
+use crate::files::event::{Event, Found};
+use crate::files::read::texts::{Buffer, FileState};
+use crate::runtime::Window;
+
+/// Where a job stands in the order of the input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place {
+    /// The number of the file that it starts in.
+    pub(super) file: u64,
+    /// 0 if it starts with that file, and rising from there.
+    pub(super) job: u64,
+}
+
+/// A stretch of a text.
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub(crate) file: Arc<FileState>,
+    /// The name of its record, in a sequence file.
+    pub(crate) record: Option<Arc<[u8]>>,
+    /// The record as the file has it, under `Unit::Record`.
+    pub(crate) original: Vec<u8>,
+    /// Where its window's text lies in the job, and the window's range and offset.
+    pub(super) text: Range<usize>,
+    pub(super) range: Range<usize>,
+    pub(super) offset: u64,
+    /// Whether an occurrence from an earlier piece reaches into it, so that choosing matches depends on that piece.
+    pub(super) is_entered: bool,
+    /// How many stop signs end its record. They are the last bytes of its window.
+    pub(super) stops: usize,
+    /// In a sequence file, an empty piece after the records does that.
+    pub(crate) ends_file: bool,
+    /// How many lines and characters come before its range, if they are counted.
+    pub(crate) lines: u64,
+    pub(crate) chars: u64,
+}
+
+impl Piece {
+    /// The first piece of a text that starts at this place in the job.
+    pub(super) fn first(file: &Arc<FileState>, record: Option<Arc<[u8]>>, at: usize) -> Self {
+        Self {
+            file: file.clone(),
+            record,
+            original: Vec::new(),
+            text: at..at,
+            range: 0..0,
+            offset: 0,
+            is_entered: false,
+            stops: 0,
+            ends_file: false,
+            lines: 0,
+            chars: 0,
+        }
+    }
+
+    pub(super) fn found(&self, window: &Window, matched: Match) -> Found {
+        let text = window.text_of(&matched).into();
+        Found { path: self.file.path.clone(), record: self.record.clone(), matched, text }
+    }
+
+    /// The name of its text.
+    pub(crate) fn source(&self) -> &[u8] {
+        self.record.as_deref().unwrap_or(self.file.path.as_os_str().as_encoded_bytes())
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Job {
+    pub(super) buffer: Buffer,
+    pub(super) pieces: Vec<Piece>,
+    /// The warnings and progress, which come before its matches, and the error that comes after them.
+    pub(super) before: Vec<Event>,
+    pub(super) after: Option<Event>,
+}
+
+impl Job {
+    #[inline]
+    pub(super) fn window(&self, piece: &Piece) -> Window<'_> {
+        Window { text: &self.buffer.bytes[piece.text.clone()], range: piece.range.clone(), offset: piece.offset }
+    }
+}

@@ -1,0 +1,72 @@
+//! Where the work on one job puts what it makes, in bounded memory.
+
+use std::ops::ControlFlow;
+
+use super::job::{Job, Piece, Place};
+pub(crate) use super::schedule::Delivery;
+use super::schedule::{Parcel, Schedule};
+
+/// A job that is in turn hands over its items in parts that fit the cache. The others hold this much before they wait.
+const DELIVERED_BYTES: usize = 128 << 10;
+const HELD_BYTES: usize = 16 << 20;
+
+pub(crate) struct Output<'a, 's, T> {
+    pub(crate) items: Vec<T>,
+    /// The memory that the items point to.
+    pub(super) heap_bytes: usize,
+    /// At how many bytes to look again whether it is this job's turn.
+    threshold: usize,
+    parcel: Parcel<T>,
+    place: Place,
+    schedule: &'a Schedule<'s, T>,
+}
+
+impl<'a, 's, T> Output<'a, 's, T> {
+    pub(super) fn new(schedule: &'a Schedule<'s, T>, place: Place, next: Place, job: &mut Job, items: Vec<T>) -> Self {
+        let before = std::mem::take(&mut job.before);
+        let parcel = Parcel { before, items: Vec::new(), after: None, bytes: 0, resume: None, next };
+        Self { items, heap_bytes: 0, threshold: DELIVERED_BYTES, parcel, place, schedule }
+    }
+
+    /// Runs a search of a piece, with the place where choosing matches resumes in it.
+    #[inline(always)]
+    pub(crate) fn resuming<R>(&mut self, piece: &Piece, search: impl FnOnce(&mut Self, &mut u64) -> R) -> R {
+        // Only a piece that a match reaches into must wait to learn it.
+        let mut resume = if piece.is_entered { self.schedule.wait_for_turn(self.place).unwrap_or(0) } else { 0 };
+        let outcome = search(self, &mut resume);
+        self.parcel.resume = Some(resume);
+        outcome
+    }
+
+    /// Keeps the memory bounded. It breaks if the search has stopped.
+    #[inline(always)]
+    pub(crate) fn relieve(&mut self) -> ControlFlow<()> {
+        if self.bytes() < self.threshold { ControlFlow::Continue(()) } else { self.deliver_if_due() }
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> usize {
+        size_of_val(&self.items[..]) + self.heap_bytes
+    }
+
+    #[cold]
+    fn deliver_if_due(&mut self) -> ControlFlow<()> {
+        if self.bytes() >= HELD_BYTES || self.schedule.is_turn_of(self.place) {
+            if self.schedule.wait_for_turn(self.place).is_none() {
+                return ControlFlow::Break(());
+            }
+            std::mem::swap(&mut self.items, &mut self.parcel.items);
+            self.schedule.deliver(&mut self.parcel)?;
+            std::mem::swap(&mut self.items, &mut self.parcel.items);
+            self.heap_bytes = 0;
+        }
+        self.threshold = self.bytes() + DELIVERED_BYTES;
+        ControlFlow::Continue(())
+    }
+
+    /// Gives an empty list for the next job's items.
+    pub(super) fn finish(self, job: &mut Job) -> ControlFlow<(), Vec<T>> {
+        let bytes = self.bytes();
+        self.schedule.finish(self.place, Parcel { items: self.items, after: job.after.take(), bytes, ..self.parcel })
+    }
+}

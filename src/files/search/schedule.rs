@@ -1,0 +1,183 @@
+//! Decides which thread reads what, and hands the results over in the order of the input.
+//!
+//! A *task* is the walk through the folders, or a cutter with some files. Only one thread at a time can hold it. A free
+//! thread takes the earliest task that nobody holds, makes one job, puts the task back, and searches the job. So the
+//! threads take turns on one large file as long as searching is the slower part, and when reading or unpacking is, they
+//! find its cutter held and move on to later files.
+//!
+//! A finished job that is not yet in turn is *parked*, and whoever finishes the job before it hands it over too. A task
+//! rests while much is parked before it, which bounds the memory. The task whose turn it is has nothing before it, and
+//! the thread that moved the turn there is free to take it, so the search never stalls.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::cutter::Cutter;
+use super::job::Place;
+use crate::files::event::Event;
+use crate::files::read::walk::Walk;
+
+/// How much may be parked before a task, and what a parked job counts for beyond its items.
+const PARKED_BYTES: usize = 8 << 20;
+const PARCEL_BYTES: usize = 4 << 10;
+
+pub(super) enum Task {
+    Walk(Box<Walk>),
+    Cut(Box<Cutter>),
+}
+
+/// What the caller is handed, in the order of the input.
+pub(crate) enum Delivery<'a, T> {
+    /// What the work made. It may be drained.
+    Items(&'a mut Vec<T>),
+    /// Never a match.
+    Event(Event),
+}
+
+pub(super) type Sink<'s, T> = &'s mut (dyn FnMut(Delivery<T>) -> ControlFlow<()> + Send);
+
+/// What a job has made and not yet handed over.
+pub(super) struct Parcel<T> {
+    pub(super) before: Vec<Event>,
+    pub(super) items: Vec<T>,
+    pub(super) after: Option<Event>,
+    /// About the memory that the items take.
+    pub(super) bytes: usize,
+    /// The end of the last chosen match, if the job has searched.
+    pub(super) resume: Option<u64>,
+    /// The place of the next job.
+    pub(super) next: Place,
+}
+
+struct State<T> {
+    idle: BTreeMap<Place, Task>,
+    held_tasks: usize,
+    /// The job whose results are due, and what the one before it left.
+    turn: Place,
+    resume: u64,
+    parked: BTreeMap<Place, Parcel<T>>,
+    /// Emptied lists of items, to be used again.
+    spare: Vec<Vec<T>>,
+    waiting_threads: usize,
+    is_stopped: bool,
+}
+
+impl<T> State<T> {
+    fn can_start(&self) -> bool {
+        let parked_before = |place| self.parked.range(..place).map(|(_, parcel)| parcel.bytes + PARCEL_BYTES);
+        self.idle.keys().next().is_some_and(|&place| parked_before(place).sum::<usize>() <= PARKED_BYTES)
+    }
+}
+
+pub(super) struct Schedule<'s, T> {
+    state: Mutex<State<T>>,
+    changed: Condvar,
+    sink: Mutex<Sink<'s, T>>,
+}
+
+impl<'s, T> Schedule<'s, T> {
+    pub(super) fn new(walk: Walk, sink: Sink<'s, T>) -> Self {
+        let state = State {
+            idle: BTreeMap::from([(Place::default(), Task::Walk(Box::new(walk)))]),
+            held_tasks: 0,
+            turn: Place::default(),
+            resume: 0,
+            parked: BTreeMap::new(),
+            spare: Vec::new(),
+            waiting_threads: 0,
+            is_stopped: false,
+        };
+        Self { state: Mutex::new(state), changed: Condvar::new(), sink: Mutex::new(sink) }
+    }
+
+    /// The next task, unless the search is over. `put_back` must follow.
+    pub(super) fn take(&self) -> Option<(Place, Task)> {
+        let mut state = self.wait_until(|state| state.can_start() || state.idle.is_empty() && state.held_tasks == 0)?;
+        let task = state.idle.pop_first()?;
+        state.held_tasks += 1;
+        Some(task)
+    }
+
+    /// Gives back what has become of a task.
+    pub(super) fn put_back(&self, tasks: impl IntoIterator<Item = (Place, Task)>) {
+        let mut state = self.state();
+        state.idle.extend(tasks);
+        state.held_tasks -= 1;
+        self.announce(state);
+    }
+
+    pub(super) fn is_turn_of(&self, place: Place) -> bool {
+        self.state().turn == place
+    }
+
+    /// Waits until all earlier jobs are handed over, and gives their `resume`, unless the search has stopped.
+    pub(super) fn wait_for_turn(&self, place: Place) -> Option<u64> {
+        self.wait_until(|state| state.turn == place).map(|state| state.resume)
+    }
+
+    /// Hands over what a job has so far. It must be in turn.
+    pub(super) fn deliver(&self, parcel: &mut Parcel<T>) -> ControlFlow<()> {
+        let Ok(mut sink) = self.sink.lock() else { return ControlFlow::Break(()) };
+        let mut deliver = || {
+            parcel.before.drain(..).try_for_each(|event| sink(Delivery::Event(event)))?;
+            if !parcel.items.is_empty() {
+                sink(Delivery::Items(&mut parcel.items))?;
+                parcel.items.clear();
+            }
+            parcel.after.take().map_or(ControlFlow::Continue(()), |event| sink(Delivery::Event(event)))
+        };
+        deliver().map_break(|()| self.stop())
+    }
+
+    /// Hands over a finished job and those that wait for it, or parks it. Gives an empty list for the next job's items.
+    pub(super) fn finish(&self, place: Place, mut parcel: Parcel<T>) -> ControlFlow<(), Vec<T>> {
+        let mut state = self.state();
+        if state.turn != place {
+            state.parked.insert(place, parcel);
+            return ControlFlow::Continue(state.spare.pop().unwrap_or_default());
+        }
+        while !state.is_stopped {
+            drop(state);
+            self.deliver(&mut parcel)?;
+            state = self.state();
+            state.turn = parcel.next;
+            state.resume = parcel.resume.unwrap_or(state.resume);
+            let Some(next) = state.parked.remove(&parcel.next) else {
+                self.announce(state);
+                return ControlFlow::Continue(parcel.items);
+            };
+            state.spare.push(std::mem::replace(&mut parcel, next).items);
+        }
+        ControlFlow::Break(())
+    }
+
+    /// Makes every thread give up at its next step.
+    pub(super) fn stop(&self) {
+        let mut state = self.state();
+        state.is_stopped = true;
+        self.announce(state);
+    }
+
+    fn state(&self) -> MutexGuard<'_, State<T>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn wait_until(&self, is_ready: impl Fn(&State<T>) -> bool) -> Option<MutexGuard<'_, State<T>>> {
+        let mut state = self.state();
+        state.waiting_threads += 1;
+        let must_wait = |state: &mut State<T>| !state.is_stopped && !is_ready(state);
+        state = self.changed.wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner);
+        state.waiting_threads -= 1;
+        (!state.is_stopped).then_some(state)
+    }
+
+    fn announce(&self, state: MutexGuard<'_, State<T>>) {
+        // Waking nobody would still be a system call.
+        let is_awaited = state.waiting_threads > 0;
+        drop(state);
+        if is_awaited {
+            self.changed.notify_all();
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Copies a file with its matches replaced, in the encoding and the packing that it had.
+
+mod pack;
+mod replace;
+mod splice;

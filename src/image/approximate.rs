@@ -1,0 +1,225 @@
+//! The engine for patterns with mismatches as an image stores it, and the sizes of the tables that a load makes of it.
+//! The fields of a type that derives `Deserialize` are stored in their order, and may never change.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::column::{Bytes, Column};
+use super::error::{ImageError, ensure};
+use super::keys::Keys;
+use crate::base::ByteSet;
+use crate::base::limits::MAX_MISMATCHES;
+
+/// Strings whose positions are classes, each with the most mismatches that it allows.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Strings<'a> {
+    pub(crate) keys: Keys<'a>,
+    pub(crate) limits: Bytes<'a>,
+    pub(crate) lengths: Column<'a>,
+    /// The class of each position of each string.
+    pub(crate) positions: Column<'a>,
+    /// For each class, the set of the bytes that match.
+    pub(crate) matching: Bytes<'a>,
+    /// For each class, the set of the bytes that may stand there as a mismatch.
+    pub(crate) tolerated: Bytes<'a>,
+}
+
+impl Strings<'_> {
+    pub(crate) const MAX_CLASSES: usize = 1 << u16::BITS;
+}
+
+/// What stands at a position of a string. Its two sets share no byte, and a byte of neither rules the occurrence out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Class {
+    pub(crate) matching: ByteSet,
+    pub(crate) tolerated: ByteSet,
+}
+
+#[cfg(feature = "compiler")]
+impl Class {
+    pub(crate) fn is_exact(&self) -> bool {
+        self.tolerated == ByteSet::default()
+    }
+}
+
+/// The part of a string that counters test, as a group of probes of which the first so many allow no mismatch.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Counters<'a> {
+    /// How many of the string's positions come before offset 0 of its probes.
+    pub(crate) leads: Column<'a>,
+    pub(crate) exact_counts: Bytes<'a>,
+}
+
+/// How strings are indexed. The tables themselves follow from this and the strings.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Seeds<'a> {
+    pub(crate) code_bits: u8,
+    /// The code of each of the 256 bytes.
+    pub(crate) codes: Bytes<'a>,
+    /// For each shape its fields, with the pieces as their count and then the fields of each.
+    pub(crate) shapes: Column<'a>,
+}
+
+/// A map of bytes to a few codes, so that a word of 64 bits holds many positions. Its lowest bits hold the first.
+#[derive(Clone, Debug)]
+pub(crate) struct Coding {
+    pub(crate) bits: u32,
+    pub(crate) codes: [u8; 256],
+}
+
+/// A class in codes: sets of them, with a bit for each.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CodedClass {
+    pub(crate) matching: u32,
+    /// Those that only a mismatch has.
+    pub(crate) tolerated: u32,
+}
+
+impl CodedClass {
+    pub(crate) fn choices(self) -> Choices {
+        Choices { matching: self.matching.count_ones().into(), tolerated: self.tolerated.count_ones().into() }
+    }
+}
+
+impl Coding {
+    pub(crate) const BITS: RangeInclusive<u32> = 2..=5;
+
+    /// How many positions a word holds.
+    pub(crate) fn word_columns(&self) -> usize {
+        (u64::BITS / self.bits) as usize
+    }
+
+    pub(crate) fn class(&self, class: &Class) -> CodedClass {
+        let coded = |set: &ByteSet| set.iter().fold(0, |codes, byte| codes | 1 << self.codes[usize::from(byte)]);
+        let matching = coded(&class.matching);
+        CodedClass { matching, tolerated: coded(&class.tolerated) & !matching }
+    }
+}
+
+/// Consecutive strings that are indexed alike, by a frame of columns at the start or the end of each.
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    pub(crate) strings: u32,
+    pub(crate) width: u32,
+    pub(crate) at_end: bool,
+    /// The first column of the word that a candidate is compared by.
+    pub(crate) check_offset: u32,
+    pub(crate) pieces: Vec<Piece>,
+}
+
+impl Shape {
+    /// The most columns of a frame, and the most positions of a string whose frame is at its end.
+    pub(crate) const MAX_WIDTH: usize = 256;
+}
+
+/// Some columns of a frame, within one word. Its seeds are all that can stand there with at most `errors` mismatches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Piece {
+    pub(crate) offset: u32,
+    /// A bit for each, from the offset on.
+    pub(crate) columns: u32,
+    pub(crate) errors: u32,
+}
+
+/// The weights of the two ways in which a column can be filled: as counts of codes, or as chances.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choices {
+    pub(crate) matching: f64,
+    pub(crate) tolerated: f64,
+}
+
+impl Piece {
+    pub(crate) const MAX_ERRORS: u32 = 3;
+
+    /// Its columns of the frame, rising.
+    pub(crate) fn iter(self) -> impl Iterator<Item = usize> + Clone {
+        let span = u32::BITS - self.columns.leading_zeros();
+        (0..span).filter(move |place| self.columns >> place & 1 != 0).map(move |place| (self.offset + place) as usize)
+    }
+
+    /// The weight of all its seeds: their number, or the chance of meeting one.
+    pub(crate) fn weight(self, choices: impl Fn(usize) -> Choices) -> f64 {
+        let mut by_errors = [0.0; Self::MAX_ERRORS as usize + 1];
+        by_errors[0] = 1.0;
+        for Choices { matching, tolerated } in self.iter().map(choices) {
+            let mut with_one_less = 0.0;
+            for weight in &mut by_errors {
+                *weight = *weight * matching + std::mem::replace(&mut with_one_less, *weight) * tolerated;
+            }
+        }
+        by_errors[..=self.errors as usize].iter().sum()
+    }
+}
+
+/// How many bits of a seed's hash pick its bucket, and how many pick its mark, which tells that a seed may be there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TableSize {
+    pub(crate) bucket_bits: u32,
+    pub(crate) mark_bits: u32,
+}
+
+impl TableSize {
+    /// With 32 marks or more for each seed, few lookups go further for nothing.
+    const SPARE_MARK_BITS: u32 = 5;
+    const LEAST_BITS: u32 = u64::BITS.ilog2();
+    pub(crate) const MAX_SEEDS: u64 = 1 << 27;
+
+    pub(crate) fn new(piece: Piece, coding: &Coding, seeds: u64) -> Self {
+        let key_bits = piece.columns.count_ones() * coding.bits;
+        let seed_bits = seeds.min(Self::MAX_SEEDS).next_power_of_two().ilog2();
+        let bits = |wanted: u32| wanted.min(key_bits).max(Self::LEAST_BITS);
+        Self { bucket_bits: bits(seed_bits), mark_bits: bits(seed_bits + Self::SPARE_MARK_BITS) }
+    }
+}
+
+impl Seeds<'_> {
+    pub(crate) fn coding(&self) -> Result<Coding, ImageError> {
+        let bits = u32::from(self.code_bits);
+        let codes = <[u8; 256]>::try_from(&self.codes[..]).ok();
+        let codes = codes.filter(|codes| Coding::BITS.contains(&bits) && codes.iter().all(|code| code >> bits == 0));
+        codes.map(|codes| Coding { bits, codes }).ok_or(ImageError::Damaged("the codes of seeds are out of shape"))
+    }
+
+    /// Calls `visit` with each shape, once its pieces and its check are known to lie within its frame.
+    pub(crate) fn try_for_each_shape(
+        &self,
+        coding: &Coding,
+        mut visit: impl FnMut(Shape) -> Result<(), ImageError>,
+    ) -> Result<(), ImageError> {
+        let mut numbers = self.shapes.iter();
+        while numbers.len() > 0 {
+            let mut next = || numbers.next().ok_or(ImageError::Damaged("a shape is cut short"));
+            let [strings, width, at_end, check_offset, piece_count] = [next()?, next()?, next()?, next()?, next()?];
+            let is_sound = strings > 0 && width as usize <= Shape::MAX_WIDTH && at_end <= 1 && check_offset < width;
+            ensure(is_sound && piece_count <= MAX_MISMATCHES + 1, "a shape is out of bounds")?;
+            let mut pieces = Vec::new();
+            for _ in 0..piece_count {
+                let piece = Piece { offset: next()?, columns: next()?, errors: next()? };
+                let end = (width as usize).min(piece.offset.min(width) as usize + coding.word_columns());
+                let fits = piece.offset < width && piece.iter().all(|column| column < end);
+                ensure(fits && piece.errors <= Piece::MAX_ERRORS, "a piece is out of bounds")?;
+                pieces.push(piece);
+            }
+            visit(Shape { strings, width, at_end: at_end == 1, check_offset, pieces })?;
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "compiler")]
+    pub(crate) fn new(coding: &Coding, shapes: &[Shape]) -> Self {
+        let mut numbers = Vec::new();
+        for Shape { strings, width, at_end, check_offset, pieces } in shapes {
+            numbers.extend([*strings, *width, u32::from(*at_end), *check_offset, pieces.len() as u32]);
+            numbers.extend(pieces.iter().flat_map(|piece| [piece.offset, piece.columns, piece.errors]));
+        }
+        Self {
+            code_bits: coding.bits as u8,
+            codes: coding.codes.to_vec().into(),
+            shapes: numbers.into_iter().collect(),
+        }
+    }
+}

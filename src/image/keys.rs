@@ -1,0 +1,63 @@
+//! Keys as an image stores them: a pattern number and a byte of marks.
+
+use serde::{Deserialize, Serialize};
+
+use super::column::{Bytes, Column};
+use super::error::{ImageError, ensure};
+use crate::base::{ConditionSet, Conditions, Key, Strand};
+
+/// The marks that hold the low three bits of the conditions' number, and those that hold the other two.
+const LOW_CONDITIONS: u8 = 0b0000_0111;
+const HIGH_CONDITIONS: u8 = 0b1100_0000;
+const HIGH_SHIFT: u32 = 3;
+const REVERSE: u8 = 0b0000_1000;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+pub(crate) struct Keys<'a> {
+    pub(crate) patterns: Column<'a>,
+    pub(crate) marks: Bytes<'a>,
+}
+
+#[inline]
+pub(crate) fn key_of(pattern: u32, marks: u8) -> Key {
+    let strand = if marks & REVERSE == 0 { Strand::Forward } else { Strand::Reverse };
+    Key::new(pattern, strand, Conditions(marks & LOW_CONDITIONS | (marks & HIGH_CONDITIONS) >> HIGH_SHIFT))
+}
+
+impl Keys<'_> {
+    #[cfg(feature = "compiler")]
+    pub(crate) fn new(keys: impl Iterator<Item = Key> + Clone) -> Self {
+        let marks = |key: Key| {
+            let Conditions(number) = key.conditions();
+            let reverse = if key.strand() == Strand::Reverse { REVERSE } else { 0 };
+            number & LOW_CONDITIONS | number << HIGH_SHIFT & HIGH_CONDITIONS | reverse
+        };
+        Self { patterns: keys.clone().map(Key::pattern).collect(), marks: keys.map(marks).collect::<Vec<_>>().into() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.marks.len()
+    }
+
+    /// Proves that every key names one of so many patterns, and has no marks but its own and the `extra` ones.
+    pub(crate) fn check(&self, patterns: usize, extra: u8) -> Result<(), ImageError> {
+        ensure(self.patterns.len() == self.marks.len(), "keys and their marks differ in number")?;
+        let used = self.marks.iter().fold(0, |all, marks| all | marks);
+        ensure(used & !(LOW_CONDITIONS | HIGH_CONDITIONS | REVERSE | extra) == 0, "a mark is unknown")?;
+        let bound = patterns.min(Key::NUMBERS) as u32;
+        let mut known = true;
+        self.patterns
+            .for_each_part(|_, part| known &= part.iter().fold(true, |known, &pattern| known & (pattern < bound)));
+        ensure(known, "an output names no pattern")
+    }
+
+    pub(crate) fn conditions(&self) -> ConditionSet {
+        self.marks.iter().map(|&marks| key_of(0, marks).conditions()).collect()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> Key {
+        key_of(self.patterns.get(index), self.marks[index])
+    }
+}

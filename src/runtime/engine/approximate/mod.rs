@@ -1,0 +1,89 @@
+//! The engine for patterns with mismatches. One of two methods proposes starts, and each is confirmed byte by byte.
+//!
+//! Counters try every string at every position, hundreds of positions with one instruction, and suit a few strings.
+//! Seeds look each position up in tables, and take much the same time however many strings there are.
+
+mod counters;
+mod seeds;
+mod strings;
+mod table;
+
+pub(super) use seeds::SeedScratch;
+
+use self::counters::Counters;
+use self::seeds::Seeds;
+use self::strings::{Sink, Strings};
+use super::probes::Vectors;
+use crate::base::ConditionSet;
+use crate::image::payload::ApproximateMethod;
+use crate::image::{Allowance, ImageError, approximate};
+use crate::runtime::block::{Block, Crowded, Span};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::context::ConditionTable;
+use crate::runtime::in_place::in_place;
+use crate::runtime::simd::Cpu;
+
+#[derive(Debug)]
+pub(crate) struct Approximate {
+    strings: Strings,
+    method: Method,
+    pub(super) conditions: ConditionSet,
+}
+
+#[derive(Debug)]
+enum Method {
+    Counters(Counters),
+    Seeds(Seeds),
+}
+
+impl Approximate {
+    pub(super) fn load(
+        stored: &approximate::Strings,
+        method: &ApproximateMethod,
+        patterns: usize,
+        cpu: Cpu,
+        allowance: &mut Allowance,
+    ) -> Result<Self, ImageError> {
+        let strings = Strings::load(stored, patterns, allowance)?;
+        let method = match method {
+            ApproximateMethod::Counters(counters, probes) => {
+                Method::Counters(Counters::load(counters, probes, &strings, cpu, allowance)?)
+            }
+            ApproximateMethod::Seeds(seeds) => Method::Seeds(Seeds::load(seeds, &strings, cpu, allowance)?),
+        };
+        Ok(Self { strings, method, conditions: stored.keys.conditions() })
+    }
+
+    pub(super) fn reach(&self) -> usize {
+        self.strings.longest
+    }
+
+    /// Adds the occurrences whose conditions hold, with their mismatches, in no order and some more than once.
+    pub(super) fn spans(
+        &self,
+        block: &Block,
+        conditions: &ConditionTable,
+        vectors: &mut Vectors,
+        scratch: &mut SeedScratch,
+        spans: &mut Buffer<Span>,
+    ) -> Result<(), Crowded> {
+        let mut sink = Sink { strings: &self.strings, block, conditions, spans };
+        match &self.method {
+            Method::Counters(counters) => counters.find(vectors, &mut sink),
+            Method::Seeds(seeds) => seeds.find(scratch, &mut sink),
+        }
+    }
+}
+
+in_place! { enum Method { Counters(counters), Seeds(seeds) } }
+in_place! { struct Approximate { strings, method, conditions } }
+
+impl Approximate {
+    pub(super) fn check(&self, patterns: usize) -> Result<(), ImageError> {
+        self.strings.check(patterns, self.conditions)?;
+        match &self.method {
+            Method::Counters(counters) => counters.check(&self.strings),
+            Method::Seeds(seeds) => seeds.check(&self.strings),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The strings themselves, which have the last word on whether a start is an occurrence, and with how many mismatches.
+
+use crate::base::limits::{MAX_MATCH_BYTES, MAX_MISMATCHES};
+use crate::base::{ConditionSet, Conditions, Key};
+use crate::image::approximate::{self, Class};
+use crate::image::{Allowance, ImageError, Pages, ensure};
+use crate::runtime::block::{Block, Crowded, Span};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::context::ConditionTable;
+use crate::runtime::in_place::{are_bounds, check_keys, in_place};
+
+/// What a byte costs where it is not even tolerated: more than any string allows.
+const RULED_OUT: u8 = MAX_MISMATCHES as u8 + 1;
+
+#[derive(Debug)]
+pub(super) struct Strings {
+    keys: Pages<Key>,
+    limits: Pages<u8>,
+    /// Where each string's positions start, and where the last one's end.
+    bounds: Pages<u32>,
+    positions: Pages<u16>,
+    pub(super) classes: Vec<Class>,
+    /// For each class, how many mismatches each byte is.
+    costs: Vec<[u8; 256]>,
+    pub(super) longest: usize,
+}
+
+impl Strings {
+    pub(super) fn load(
+        stored: &approximate::Strings,
+        patterns: usize,
+        allowance: &mut Allowance,
+    ) -> Result<Self, ImageError> {
+        stored.keys.check(patterns, 0)?;
+        let count = stored.keys.len();
+        let is_whole = count > 0
+            && [stored.limits.len(), stored.lengths.len()] == [count; 2]
+            && stored.limits.iter().all(|&limit| u32::from(limit) <= MAX_MISMATCHES)
+            && stored.lengths.iter().all(|length| (1..=MAX_MATCH_BYTES).contains(&(length as usize)));
+        ensure(is_whole, "its strings with mismatches are out of shape")?;
+        let classes = load_classes(stored, allowance)?;
+
+        let mut keys = Pages::zeroed(count, allowance)?;
+        keys.iter_mut().enumerate().for_each(|(string, key)| *key = stored.keys.get(string));
+        let mut limits = Pages::zeroed(count, allowance)?;
+        limits.copy_from_slice(&stored.limits);
+        let mut bounds = Pages::zeroed(count + 1, allowance)?;
+        allowance.borrow::<u32>(count + 1)?;
+        let sums = stored.lengths.bounds(stored.positions.len());
+        bounds.copy_from_slice(&sums.ok_or(ImageError::Damaged("the lengths of its strings do not add up"))?);
+        let mut positions = Pages::<u16>::zeroed(stored.positions.len(), allowance)?;
+        let mut highest = 0;
+        stored.positions.for_each_part(|start, part| {
+            highest = part.iter().copied().fold(highest, u32::max);
+            positions[start..].iter_mut().zip(part).for_each(|(position, &class)| *position = class as u16);
+        });
+        ensure((highest as usize) < classes.len(), "a position names no class")?;
+
+        allowance.keep::<[u8; 256]>(classes.len())?;
+        let costs = classes.iter().map(costs).collect();
+        let longest = stored.lengths.iter().max().unwrap_or(1) as usize;
+        Ok(Self { keys, limits, bounds, positions, classes, costs, longest })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// The number of each position's class.
+    #[inline(always)]
+    pub(super) fn positions(&self, string: usize) -> &[u16] {
+        &self.positions[self.bounds[string] as usize..self.bounds[string + 1] as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn limit(&self, string: usize) -> u32 {
+        self.limits[string].into()
+    }
+
+    /// `None` if the text does not start with an occurrence of the string, whatever its conditions say.
+    #[inline]
+    pub(super) fn mismatches(&self, string: usize, text: &[u8]) -> Option<u32> {
+        /// The limit is looked at only so often, since a branch that is missed costs more than a few positions.
+        const STRIDE: usize = 12;
+        let positions = self.positions(string);
+        let mut mismatches = 0;
+        for (classes, bytes) in positions.chunks(STRIDE).zip(text.get(..positions.len())?.chunks(STRIDE)) {
+            let cost = |(&class, &byte): (&u16, &u8)| u32::from(self.costs[usize::from(class)][usize::from(byte)]);
+            mismatches += classes.iter().zip(bytes).map(cost).sum::<u32>();
+            if mismatches > self.limit(string) {
+                return None;
+            }
+        }
+        Some(mismatches)
+    }
+}
+
+fn load_classes(stored: &approximate::Strings, allowance: &mut Allowance) -> Result<Vec<Class>, ImageError> {
+    let matching = stored.matching.to_sets(allowance)?;
+    let tolerated = stored.tolerated.to_sets(allowance)?;
+    allowance.borrow::<Class>(matching.len())?;
+    let is_whole = matching.len() == tolerated.len() && matching.len() <= approximate::Strings::MAX_CLASSES;
+    let classes: Vec<Class> =
+        matching.into_iter().zip(tolerated).map(|(matching, tolerated)| Class { matching, tolerated }).collect();
+    let is_sound = |class: &Class| class.matching.len() > 0 && class.matching - class.tolerated == class.matching;
+    ensure(is_whole && classes.iter().all(is_sound), "the classes of its strings are out of shape")?;
+    Ok(classes)
+}
+
+fn costs(class: &Class) -> [u8; 256] {
+    let mut costs = [RULED_OUT; 256];
+    class.tolerated.iter().for_each(|byte| costs[usize::from(byte)] = 1);
+    class.matching.iter().for_each(|byte| costs[usize::from(byte)] = 0);
+    costs
+}
+
+/// Takes what a method proposes, and keeps the occurrences that the block wants.
+pub(super) struct Sink<'a> {
+    pub(super) strings: &'a Strings,
+    pub(super) block: &'a Block<'a>,
+    pub(super) conditions: &'a ConditionTable,
+    pub(super) spans: &'a mut Buffer<Span>,
+}
+
+impl Sink<'_> {
+    /// The string may have its position `lead` at the offset `at` of the text.
+    #[inline]
+    pub(super) fn propose(&mut self, string: usize, at: usize, lead: usize) {
+        let start = at.wrapping_sub(lead);
+        if self.block.range.contains(&start)
+            && let Some(mismatches) = self.strings.mismatches(string, &self.block.text[start..])
+        {
+            self.add(string, start, mismatches);
+        }
+    }
+
+    /// The string stands at `start`, which is in the block's range.
+    #[inline]
+    pub(super) fn add(&mut self, string: usize, start: usize, mismatches: u32) {
+        let key = self.strings.keys[string];
+        let span = Span { start: start as u32, end: (start + self.strings.positions(string).len()) as u32, key };
+        if key.conditions() == Conditions::NONE || self.conditions.hold(&span, self.block.text) {
+            self.spans.push(Span { key: key.with_mismatches(mismatches), ..span });
+        }
+    }
+
+    #[inline]
+    pub(super) fn check_room(&self) -> Result<(), Crowded> {
+        self.block.check_room(self.spans.len())
+    }
+}
+
+// Only building an index needs the classes.
+in_place! { struct Strings { keys, limits, bounds, positions, costs, longest } fresh { classes } }
+
+impl Strings {
+    pub(super) fn check(&self, patterns: usize, conditions: ConditionSet) -> Result<(), ImageError> {
+        let is_whole = self.limits.len() == self.len()
+            && self.limits.iter().all(|&limit| u32::from(limit) <= MAX_MISMATCHES)
+            && are_bounds(&self.bounds, self.len(), self.positions.len())
+            && (1..=MAX_MATCH_BYTES).contains(&self.longest)
+            && (0..self.len()).all(|string| (1..=self.longest).contains(&self.positions(string).len()))
+            && usize::from(self.positions.iter().copied().fold(0, u16::max)) < self.costs.len();
+        ensure(is_whole, "its strings with mismatches are out of shape")?;
+        check_keys(self.keys.iter().copied(), patterns, conditions)
+    }
+}

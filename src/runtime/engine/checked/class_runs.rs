@@ -1,0 +1,228 @@
+//! Lists the matches of a program that is one repeated class, such as `\p{L}{8,13}`: they lie within its runs.
+//!
+//! Vectors mark the bytes that can be part of a member, and shifts wear away the runs that are too short. Only what is
+//! left is decoded.
+
+use super::program::{Programs, Step, Times};
+use crate::base::{Conditions, Key, utf8};
+use crate::runtime::block::{Block, Crowded, Span, Wanted};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::char_set::CharSet;
+use crate::runtime::context::ConditionTable;
+use crate::runtime::simd::{ByteTable, Cpu, LANES, Simd, vectorized};
+
+/// The bytes that one mask speaks of. A run of half as many always counts as long enough.
+const MASK_BYTES: usize = 2 * LANES;
+
+#[derive(Debug, Default)]
+pub(super) struct RunScratch {
+    /// Where each member of a run starts, and where the last one ends.
+    boundaries: Buffer<u32>,
+    /// The indices of the boundaries at which a match may end.
+    ends: Buffer<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ClassRuns<'a> {
+    /// The members of one byte.
+    bytes: &'a ByteTable,
+    /// The class, if it has longer ones.
+    class: Option<&'a CharSet>,
+    times: Times,
+    key: Key,
+}
+
+impl<'a> ClassRuns<'a> {
+    /// `None` if the steps are not of that kind.
+    #[inline]
+    pub(super) fn of(programs: &'a Programs, steps: &[Step], key: Key) -> Option<Self> {
+        match *steps {
+            [Step::Bytes { set, times }] => Some(Self { bytes: &programs.sets[set as usize], class: None, times, key }),
+            [Step::Chars { class, times }] => {
+                let class = class as usize;
+                Some(Self { bytes: &programs.ascii_classes[class], class: Some(&programs.classes[class]), times, key })
+            }
+            _ => None,
+        }
+    }
+
+    /// Under `Wanted::Count` it gives the count.
+    pub(super) fn list(
+        &self,
+        search: RunSearch,
+        scratch: &mut RunScratch,
+        spans: &mut Buffer<Span>,
+    ) -> Result<u64, Crowded> {
+        let RunSearch { block, wanted, cpu, .. } = search;
+        let from = spans.len();
+        let mut count = 0;
+        let mut at = block.range.start;
+        while let Some(start) = vectorized!(cpu, |simd| self.next_long_run(simd, block.text, at, block.range.end)) {
+            at = self.decode(block.text, start, &mut scratch.boundaries).max(start + 1);
+            if scratch.boundaries.len() > self.times.least as usize {
+                count += self.write(search, scratch, spans)?;
+            }
+            if wanted == Wanted::Any && spans.len() > from {
+                break;
+            }
+        }
+        Ok(count)
+    }
+
+    /// The first position from `at` on, and before `end`, that enough possible members follow.
+    #[inline(always)]
+    fn next_long_run(&self, simd: impl Simd, text: &[u8], mut at: usize, end: usize) -> Option<usize> {
+        let least = self.times.least as usize;
+        while at < end {
+            let short = members(simd, self.bytes, text, at);
+            let long = if self.class.is_some() { members(simd, &ByteTable::BEYOND_ASCII, text, at) } else { 0 };
+            // Without a member of one byte, each takes at least two.
+            let needed = LANES.min(if short == 0 { 2 * least } else { least });
+            let mut starts = short | long;
+            for done in [1, 2, 4, 8, 16] {
+                starts &= starts >> needed.saturating_sub(done).min(done);
+            }
+            if starts != 0 {
+                return Some(at + starts.trailing_zeros() as usize).filter(|&start| start < end);
+            }
+            at += MASK_BYTES + 1 - needed;
+        }
+        None
+    }
+
+    /// Whether a text has enough members in a row for a match.
+    #[inline]
+    pub(super) fn has_long_run(&self, text: &[u8], cpu: Cpu) -> bool {
+        vectorized!(cpu, |simd| {
+            let mut at = 0;
+            while let Some(start) = self.next_long_run(simd, text, at, text.len()) {
+                at = start;
+                let mut missing = self.times.least;
+                while let Some(width) = self.member_at(text, at) {
+                    at += width;
+                    missing -= 1;
+                    if missing == 0 {
+                        return true;
+                    }
+                }
+                at += 1;
+            }
+            false
+        })
+    }
+
+    /// The bytes of the member at a position, if one stands there.
+    #[inline(always)]
+    fn member_at(&self, text: &[u8], at: usize) -> Option<usize> {
+        match (&text[at..], self.class) {
+            (&[lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..], Some(class)) => {
+                class.contains_code(u32::from(lead & 0x1F) << 6 | u32::from(next & 0x3F)).then_some(2)
+            }
+            (rest @ [0x80..=0xFF, ..], Some(class)) => {
+                utf8::first_char(rest).filter(|&found| class.contains(found)).map(char::len_utf8)
+            }
+            (rest, _) => self.bytes.contains(*rest.first()?).then_some(1),
+        }
+    }
+
+    /// Writes the boundaries of the run from `start`, and gives its end.
+    #[inline]
+    fn decode(&self, text: &[u8], start: usize, boundaries: &mut Buffer<u32>) -> usize {
+        let mut end = start;
+        let mut count = 0;
+        boundaries.clear();
+        for boundary in boundaries.spare(text.len() - start + 1) {
+            *boundary = end as u32;
+            count += 1;
+            let Some(width) = self.member_at(text, end) else { break };
+            end += width;
+        }
+        boundaries.advance(count);
+        end
+    }
+
+    /// Without conditions, the ends of a start are the boundaries that follow it.
+    #[inline]
+    fn write_all(&self, block: &Block, boundaries: &[u32], spans: &mut Buffer<Span>) -> Result<(), Crowded> {
+        let (least, most) = (self.times.least as usize, self.times.most as usize);
+        for (index, &start) in boundaries[..boundaries.len() - least].iter().enumerate() {
+            if start as usize >= block.range.end {
+                break;
+            }
+            let ends = &boundaries[index + least..boundaries.len().min(index + most + 1)];
+            spans
+                .spare(ends.len())
+                .iter_mut()
+                .zip(ends)
+                .for_each(|(span, &end)| *span = Span { start, end, key: self.key });
+            spans.advance(ends.len());
+            block.check_room(spans.len())?;
+        }
+        Ok(())
+    }
+
+    fn write(&self, search: RunSearch, scratch: &mut RunScratch, spans: &mut Buffer<Span>) -> Result<u64, Crowded> {
+        let RunSearch { block, wanted, conditions: table, alone, .. } = search;
+        let (least, most) = (self.times.least as usize, self.times.most as usize);
+        let (conditions, key) = (self.key.conditions(), self.key.without_conditions());
+        let is_free = conditions == Conditions::NONE;
+        let boundaries = &scratch.boundaries[..];
+        if is_free && wanted == Wanted::All {
+            return self.write_all(block, boundaries, spans).map(|()| 0);
+        }
+        scratch.ends.clear();
+        for (index, &end) in boundaries.iter().enumerate().skip(least) {
+            if is_free || table.hold_at_end(conditions, block.text, end as usize) {
+                scratch.ends.push(index as u32);
+            }
+        }
+        let ends = &scratch.ends[..];
+
+        // The ends of the start at hand, among `ends`.
+        let mut reached = 0..0;
+        let mut resume = 0;
+        let mut count = 0;
+        for (index, &start) in boundaries[..boundaries.len() - least].iter().enumerate() {
+            if start as usize >= block.range.end {
+                break;
+            }
+            if start < resume || !(is_free || table.hold_at_start(conditions, block.text, start as usize)) {
+                continue;
+            }
+            let written = reached.end;
+            reached.start += ends[reached.start..].iter().take_while(|&&end| (end as usize) < index + least).count();
+            reached.end += ends[reached.end..].iter().take_while(|&&end| end as usize <= index + most).count();
+            let first = match wanted {
+                Wanted::Count => {
+                    count += reached.len() as u64;
+                    continue;
+                }
+                Wanted::All => reached.start,
+                Wanted::Ends => reached.start.max(written),
+                _ => reached.start.max(reached.end.saturating_sub(1)),
+            };
+            for &end in &ends[first..reached.end] {
+                spans.push(Span { start, end: boundaries[end as usize], key });
+                resume = if alone { boundaries[end as usize] } else { 0 };
+            }
+            block.check_room(spans.len())?;
+        }
+        Ok(count)
+    }
+}
+
+#[inline(always)]
+fn members(simd: impl Simd, table: &ByteTable, text: &[u8], at: usize) -> u64 {
+    u64::from(table.members_at(simd, text, at)) | u64::from(table.members_at(simd, text, at + LANES)) << LANES
+}
+
+/// What is asked.
+#[derive(Clone, Copy)]
+pub(super) struct RunSearch<'a> {
+    pub(super) block: &'a Block<'a>,
+    pub(super) wanted: Wanted,
+    pub(super) conditions: &'a ConditionTable,
+    pub(super) cpu: Cpu,
+    /// Whether a match rules out those that it overlaps.
+    pub(super) alone: bool,
+}

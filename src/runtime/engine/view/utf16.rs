@@ -1,0 +1,157 @@
+//! The view for `also-utf16`: an engine reads what the text says in UTF-16LE, at even offsets and then at odd ones.
+//!
+//! Little of a text is decoded. A match is a run of units from the patterns' alphabet, no shorter than the shortest
+//! pattern, so one unit outside the alphabet lets the search skip that many. Only such runs are copied, with the context
+//! that conditions need: the neighbours of a match in UTF-16 are characters in UTF-16.
+
+use std::ops::Range;
+
+use super::transcript::{BARRIER, Search, Transcript};
+use crate::base::ByteSet;
+use crate::base::limits::MAX_MATCH_BYTES;
+use crate::image::{Allowance, ImageError, ensure, views};
+use crate::runtime::block::{Block, Crowded, Span};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::context::CONTEXT_BYTES;
+use crate::runtime::in_place::in_place;
+
+const UNIT_BYTES: usize = 2;
+const ALPHABET_BYTES: usize = views::Utf16::ALPHABET_BYTES;
+const HIGH_SURROGATES: Range<u16> = 0xD800..0xDC00;
+
+#[derive(Debug)]
+pub(crate) struct Utf16 {
+    alphabet: Box<[u8; ALPHABET_BYTES]>,
+    /// The first bytes of the units in the alphabet.
+    low_bytes: ByteSet,
+    shortest_bytes: usize,
+    pub(super) reach: usize,
+}
+
+#[inline(always)]
+fn unit_at(text: &[u8], at: usize) -> Option<u16> {
+    text.get(at..)?.first_chunk().copied().map(u16::from_le_bytes)
+}
+
+impl Utf16 {
+    pub(crate) fn load(
+        stored: &views::Utf16,
+        inner_reach: usize,
+        allowance: &mut Allowance,
+    ) -> Result<Self, ImageError> {
+        let alphabet = stored.alphabet.as_array::<ALPHABET_BYTES>();
+        let alphabet = Box::new(*alphabet.ok_or(ImageError::Damaged("its UTF-16 alphabet has the wrong size"))?);
+        ensure((1..=MAX_MATCH_BYTES).contains(&(stored.shortest as usize)), "its UTF-16 length is out of range")?;
+        allowance.keep::<u8>(ALPHABET_BYTES)?;
+        let mut low_bits = [0; 32];
+        for page in alphabet.as_chunks::<32>().0 {
+            low_bits.iter_mut().zip(page).for_each(|(bits, more)| *bits |= more);
+        }
+        Ok(Self {
+            alphabet,
+            low_bytes: ByteSet::from_bits(&low_bits),
+            shortest_bytes: UNIT_BYTES * stored.shortest as usize,
+            reach: reach_for(inner_reach),
+        })
+    }
+
+    pub(super) fn spans(
+        &self,
+        block: &Block,
+        lookbehind: usize,
+        copy: &mut Transcript,
+        spans: &mut Buffer<Span>,
+        search: &mut Search,
+    ) -> Result<(), Crowded> {
+        for first in block.range.clone().take(UNIT_BYTES) {
+            self.copy_runs(block, first, lookbehind, copy);
+            let copied = copy.block(&block.range);
+            if copied.range.is_empty() {
+                continue;
+            }
+            let from = spans.len();
+            search(&copied, spans)?;
+            copy.move_back(spans, from, self.reach);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_in_alphabet(&self, text: &[u8], at: usize) -> bool {
+        unit_at(text, at).is_some_and(|unit| self.alphabet[usize::from(unit / 8)] >> (unit % 8) & 1 != 0)
+    }
+
+    /// Copies the runs that may hold a match, of the units that lie at `first` and at every other offset after it.
+    fn copy_runs(&self, block: &Block, first: usize, lookbehind: usize, copy: &mut Transcript) {
+        copy.clear();
+        let text = block.text;
+        let mut copied = first % UNIT_BYTES;
+        let mut start = first;
+        'runs: while start < block.range.end {
+            let mut end = start + self.shortest_bytes;
+            let mut tested = end;
+            while tested > start {
+                if !self.is_in_alphabet(text, tested - UNIT_BYTES) {
+                    start = tested;
+                    continue 'runs;
+                }
+                tested -= UNIT_BYTES;
+            }
+            while end < block.range.end + self.reach && self.is_in_alphabet(text, end) {
+                end += UNIT_BYTES;
+            }
+            copied = decode(text, copied, start.saturating_sub(lookbehind)..end + CONTEXT_BYTES, copy);
+            start = end + UNIT_BYTES;
+        }
+    }
+
+    /// A run of the alphabet waits, with the part of a character that may follow it.
+    pub(super) fn unfinished(&self, text: &[u8]) -> usize {
+        let waiting_from = |whole: usize| {
+            let last = whole.checked_sub(UNIT_BYTES);
+            let is_half = |&last: &usize| unit_at(text, last).is_some_and(|unit| HIGH_SURROGATES.contains(&unit));
+            let end = last.filter(is_half).filter(|&last| !self.is_in_alphabet(text, last)).unwrap_or(whole);
+            let earlier = (0..end.saturating_sub(1)).rev().step_by(UNIT_BYTES).take(self.reach + CONTEXT_BYTES);
+            let run = earlier.take_while(|&at| self.is_in_alphabet(text, at)).last();
+            run.or(text.get(whole).filter(|&&byte| self.low_bytes.contains(byte)).map(|_| whole))
+        };
+        let starts = (0..UNIT_BYTES).filter_map(|loose| waiting_from(text.len().checked_sub(loose)?));
+        starts.min().map_or(0, |start| text.len() - start)
+    }
+}
+
+/// Appends the units of a stretch that lie after `copied`, behind a barrier if some are left out. Gives their end.
+fn decode(text: &[u8], copied: usize, stretch: Range<usize>, copy: &mut Transcript) -> usize {
+    let has_gap = copied < stretch.start;
+    let mut at = copied.max(stretch.start);
+    copy.append(2 * stretch.len() + char::MAX_LEN_UTF8, |pen| {
+        if has_gap && pen.len > 0 {
+            pen.put_byte(BARRIER, copied as u32);
+        }
+        while let Some(unit) = unit_at(text, at).filter(|_| at < stretch.end) {
+            let pair = || char::decode_utf16([unit, unit_at(text, at + UNIT_BYTES)?]).next()?.ok();
+            let character = char::from_u32(unit.into()).or_else(pair);
+            match character {
+                Some(character) => pen.put_char(character, at as u32),
+                None => pen.put_byte(BARRIER, at as u32),
+            }
+            at += UNIT_BYTES * character.map_or(1, char::len_utf16);
+        }
+        at
+    })
+}
+
+fn reach_for(inner_reach: usize) -> usize {
+    MAX_MATCH_BYTES.min(UNIT_BYTES * inner_reach)
+}
+
+in_place! { struct Utf16 { alphabet, low_bytes, shortest_bytes, reach } }
+
+impl Utf16 {
+    pub(super) fn check(&self, inner_reach: usize) -> Result<(), ImageError> {
+        let is_sound = self.shortest_bytes.is_multiple_of(UNIT_BYTES)
+            && (1..=MAX_MATCH_BYTES).contains(&(self.shortest_bytes / UNIT_BYTES))
+            && self.reach == reach_for(inner_reach);
+        ensure(is_sound, "its UTF-16 length is out of range")
+    }
+}

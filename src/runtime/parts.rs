@@ -1,0 +1,145 @@
+//! The two ways to a matcher: building its tables from a payload, and opening those that a mapped image holds.
+//!
+//! Saved tables start with an *outline*: the payload without its engines and names, which is small however many patterns
+//! there are. Both ways load the rest of a matcher from that alike.
+
+use std::ops::Range;
+
+use super::context::ConditionTable;
+use super::engine::Engine;
+use super::in_place::{TableReader, in_place};
+use super::matcher::{Home, Loaded, Matcher};
+use super::names::Names;
+use super::search::searcher::Searcher;
+use super::tuning::Tuning;
+use super::unfinished::Unfinished;
+use crate::base::Report;
+use crate::base::limits::MAX_PATTERNS;
+use crate::image::payload::Payload;
+use crate::image::views::Views;
+use crate::image::{Allowance, Backing, ImageError, ensure, format2};
+
+/// What grows with the number of patterns.
+struct Parts {
+    engines: Vec<Engine>,
+    names: Names,
+}
+
+in_place! { struct Parts { engines, names } }
+
+/// How many patterns have a name, and how many numbers an output can have.
+struct Numbers {
+    named: usize,
+    of_outputs: usize,
+}
+
+impl Numbers {
+    fn of(stored: &Payload) -> Result<Self, ImageError> {
+        let count = stored.pattern_count as usize;
+        ensure(count <= MAX_PATTERNS, "it has more patterns than the limit")?;
+        Ok(match stored.report {
+            Report::Ends => Self { named: 0, of_outputs: 1 },
+            _ => Self { named: count, of_outputs: count },
+        })
+    }
+}
+
+pub(super) fn build(stored: &Payload, tuning: Tuning, allowance: &mut Allowance) -> Result<Matcher, ImageError> {
+    let conditions = ConditionTable::load(stored, allowance)?;
+    Parts::build(stored, &conditions, tuning, allowance)?.assemble(stored, conditions, Home::Built, allowance)
+}
+
+/// `None` if the tables cannot be used here. `content` is where they lie in the image.
+pub(super) fn open(
+    image: &Backing,
+    content: Range<usize>,
+    tuning: Tuning,
+    allowance: Allowance,
+) -> Result<Option<Matcher>, ImageError> {
+    if cfg!(target_endian = "big") || !image.as_ptr().cast::<u64>().is_aligned() {
+        return Ok(None);
+    }
+    let mut tables = TableReader::new(image, content, tuning.cpu, allowance)?;
+    let outline = format2::decode(tables.bytes()?)?;
+    let numbers = Numbers::of(&outline)?;
+    let parts: Parts = tables.open()?;
+    if tables.is_unsuited {
+        return Ok(None);
+    }
+    let mut allowance = tables.finish()?;
+    if !image.is_trusted() {
+        parts.engines.iter().try_for_each(|engine| engine.check(numbers.of_outputs))?;
+        parts.names.check(numbers.named)?;
+    }
+    let conditions = ConditionTable::load(&outline, &mut allowance)?;
+    let home = if image.is_copy() { Home::Copied } else { Home::InPlace };
+    parts.assemble(&outline, conditions, home, &allowance).map(Some)
+}
+
+/// Builds a payload's tables as for any CPU, and adds them to the end of a file.
+#[cfg(feature = "compiler")]
+pub(super) fn save(
+    stored: Payload,
+    tuning: Tuning,
+    allowance: &mut Allowance,
+    file: &mut Vec<u8>,
+) -> Result<(), ImageError> {
+    use super::in_place::{InPlace, TableWriter};
+
+    let conditions = ConditionTable::load(&stored, allowance)?;
+    let parts = Parts::build(&stored, &conditions, Tuning { is_for_saving: true, ..tuning }, allowance)?;
+    let mut outline = Vec::new();
+    format2::encode(&stored.outline(), &mut outline).map_err(std::io::Error::other)?;
+    let mut tables = TableWriter::new(file);
+    tables.bytes(&outline);
+    parts.save(&mut tables);
+    tables.finish();
+    Ok(())
+}
+
+impl Parts {
+    fn build(
+        stored: &Payload,
+        conditions: &ConditionTable,
+        tuning: Tuning,
+        allowance: &mut Allowance,
+    ) -> Result<Self, ImageError> {
+        let numbers = Numbers::of(stored)?;
+        let no_views = Views::default();
+        let engines = stored.engines.iter().enumerate().map(|(number, engine)| {
+            let views = stored.views.get(number).unwrap_or(&no_views);
+            Engine::load_viewed(views, conditions, allowance, |conditions, allowance| {
+                Engine::load(engine, numbers.of_outputs, conditions, tuning, allowance)
+            })
+        });
+        let engines = engines.collect::<Result<_, _>>()?;
+        Ok(Self { engines, names: Names::load(stored, numbers.named, allowance)? })
+    }
+
+    fn assemble(
+        self,
+        outline: &Payload,
+        conditions: ConditionTable,
+        home: Home,
+        allowance: &Allowance,
+    ) -> Result<Matcher, ImageError> {
+        let Self { engines, names } = self;
+        ensure(
+            outline.report == Report::Ends || !engines.iter().any(Engine::reads_forwards),
+            "an engine finds no starts",
+        )?;
+        engines.iter().try_for_each(|engine| conditions.check(engine.conditions()))?;
+        Ok(Matcher::from_loaded(Loaded {
+            report: outline.report,
+            pattern_count: outline.pattern_count as usize,
+            stranded: outline.stranded,
+            has_mismatches: outline.has_mismatches,
+            expects_utf8: outline.expects_utf8,
+            names,
+            unfinished: Unfinished::load(&outline.unfinished)?,
+            searcher: Searcher::new(engines, outline.repeats, conditions),
+            memory_bytes: allowance.table_bytes(),
+            home,
+        }))
+    }
+}

@@ -1,0 +1,79 @@
+//! The text that replaces a match, with places for its label and its own text.
+
+use super::error::ReplaceError;
+
+const LABEL: &str = "{label}";
+const MATCHED: &str = "{text}";
+
+#[derive(Clone, Debug)]
+pub(super) struct Template(Vec<Part>);
+
+#[derive(Clone, Debug)]
+enum Part {
+    Literal(String),
+    Label,
+    Matched,
+}
+
+impl Template {
+    /// Knows only the label's placeholder. Every other brace stands for itself.
+    pub(super) fn lenient(text: &str) -> Self {
+        Self(text.split(LABEL).flat_map(|literal| [Part::Label, Part::Literal(literal.to_owned())]).skip(1).collect())
+    }
+
+    pub(super) fn parse(text: &str) -> Result<Self, ReplaceError> {
+        let mut parts = Vec::new();
+        let mut rest = text;
+        while !rest.is_empty() {
+            let (part, length) = match rest.find(['{', '}']).unwrap_or(rest.len()) {
+                0 if rest.starts_with("{{") || rest.starts_with("}}") => (Part::Literal(rest[..1].to_owned()), 2),
+                0 if rest.starts_with(LABEL) => (Part::Label, LABEL.len()),
+                0 if rest.starts_with(MATCHED) => (Part::Matched, MATCHED.len()),
+                0 => {
+                    let length = rest.find('}').map_or(rest.len(), |closing| closing + 1);
+                    return Err(ReplaceError::Template { placeholder: rest[..length].to_owned() });
+                }
+                brace => (Part::Literal(rest[..brace].to_owned()), brace),
+            };
+            parts.push(part);
+            rest = &rest[length..];
+        }
+        Ok(Self(parts))
+    }
+
+    /// The replacement for one match, part by part.
+    #[inline]
+    pub(super) fn fill<'a>(&'a self, label: &'a [u8], matched: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
+        self.0.iter().map(move |part| match part {
+            Part::Literal(text) => text.as_bytes(),
+            Part::Label => label,
+            Part::Matched => matched,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ReplaceError, Template};
+
+    fn filled(template: &Template) -> String {
+        template.fill(b"ore", b"{label}").map(String::from_utf8_lossy).collect()
+    }
+
+    #[test]
+    fn placeholders_are_filled_once() {
+        let cases = [("", ""), ("é{text}={label}", "é{label}=ore"), ("{{{label}}}", "{ore}"), ("{{text}}", "{text}")];
+        for (text, expected) in cases {
+            assert_eq!(filled(&Template::parse(text).unwrap()), expected);
+        }
+        assert_eq!(filled(&Template::lenient("{{label}} {text}")), "{ore} {text}");
+    }
+
+    #[test]
+    fn an_unknown_placeholder_or_a_lone_brace_is_named() {
+        for (text, named) in [("a {Label} b", "{Label}"), ("{}", "{}"), ("a {text", "{text"), ("{text}} b", "}")] {
+            let error = Template::parse(text).unwrap_err();
+            assert!(matches!(&error, ReplaceError::Template { placeholder } if placeholder == named), "{error}");
+        }
+    }
+}

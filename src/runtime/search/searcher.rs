@@ -1,0 +1,342 @@
+//! Runs the engines over a text a block at a time, and makes one ordered list of matches of what they find.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use crate::base::Key;
+use crate::runtime::assertion;
+use crate::runtime::block::{Block, Crowded, Listed, Span, Wanted};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::context::{CONTEXT_BYTES, ConditionTable};
+use crate::runtime::engine::{Engine, EngineScratch, Marked};
+use crate::runtime::filter::needles::LineScreen;
+use crate::runtime::found::MatchKind;
+use crate::runtime::order;
+
+/// With a match at most positions, a block's lists must share the second cache with the table.
+const DENSE_BLOCK: usize = 8 << 10;
+/// Counting keeps no lists, and a longer block spends less on the overlap of lanes.
+pub(crate) const COUNTING_BLOCK: usize = 64 << 10;
+/// A prefilter leaves a few percent of a block, which must still be enough for lanes.
+const SPARSE_BLOCK: usize = 96 << 10;
+/// A search for any match starts with such a block, and doubles it.
+const FIRST_EAGER_BLOCK: usize = 4 << 10;
+/// Up to this length, it pays to ask the engines first whether they have anything to look for.
+const SHORT_TEXT: usize = 512;
+const MAX_BLOCK: usize = 4 << 20;
+
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    pub(crate) engines: EngineScratch,
+    pub(crate) spans: Buffer<Span>,
+    sorter: order::Sorter,
+}
+
+impl Scratch {
+    /// Lends this thread's scratch, so that calls after the first allocate nothing. A nested call gets a new one.
+    #[inline]
+    pub(crate) fn with<T>(job: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
+        let mut scratch = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
+        let outcome = job(&mut scratch);
+        // While the thread is ending there is nowhere to keep it.
+        let _ = SPARE.try_with(|spare| spare.set(Some(scratch)));
+        outcome
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Searcher {
+    pub(crate) engines: Vec<Engine>,
+    /// Whether one occurrence may be found twice.
+    repeats: bool,
+    pub(super) conditions: ConditionTable,
+    pub(crate) reach: usize,
+    /// Whether some occurrence may depend on the text after it.
+    pub(crate) looks_ahead: bool,
+    /// Whether some occurrence may depend on any text around it, and whether a line break there is as good as none.
+    pub(crate) sees_context: bool,
+    pub(crate) takes_line_breaks_for_edges: bool,
+    pub(crate) block_bytes: usize,
+    /// A kind whose blocks suit all the engines.
+    kind_of_any: MatchKind,
+    line_screen: Option<LineScreen>,
+}
+
+impl Searcher {
+    pub(crate) fn new(engines: Vec<Engine>, repeats: bool, conditions: ConditionTable) -> Self {
+        let reach = engines.iter().map(Engine::reach).max().unwrap_or(1);
+        let looks_ahead = engines.iter().any(Engine::looks_ahead);
+        let least = if engines.iter().all(Engine::is_sparse) { SPARSE_BLOCK } else { DENSE_BLOCK };
+        let ample = engines.iter().map(Engine::ample_block).max().unwrap_or(1);
+        let block_bytes = ample.next_multiple_of(DENSE_BLOCK).clamp(least, MAX_BLOCK);
+        let kind_of_any = if engines.iter().any(Engine::reads_forwards) { MatchKind::Ends } else { MatchKind::All };
+        let sees_context =
+            looks_ahead || engines.iter().any(|engine| engine.conditions().needs_tests() || engine.view().is_some());
+        let takes_line_breaks_for_edges = engines.iter().all(|engine| {
+            let mut assertions = engine.assertions().chain(conditions.assertions(engine.conditions()));
+            engine.view().is_none()
+                && assertions.all(|(test, class)| assertion::takes_line_breaks_for_edges(test, class))
+        });
+        let line_screen = if let [Engine::Automaton(only)] = &engines[..] { only.line_screen() } else { None };
+        Self {
+            engines,
+            repeats,
+            conditions,
+            reach,
+            looks_ahead,
+            sees_context,
+            takes_line_breaks_for_edges,
+            block_bytes,
+            kind_of_any,
+            line_screen,
+        }
+    }
+
+    /// How much text a search needs before the positions that it is asked about.
+    #[inline]
+    pub(crate) fn lookbehind(&self, kind: MatchKind) -> usize {
+        self.conditions.lookbehind() + if kind == MatchKind::Ends { self.reach } else { 0 }
+    }
+
+    /// The block for some positions of a text, and where it starts in the text.
+    #[inline]
+    pub(crate) fn block<'t>(&self, text: &'t [u8], range: Range<usize>, kind: MatchKind) -> (Block<'t>, usize) {
+        let origin = range.start.saturating_sub(self.lookbehind(kind));
+        let text = &text[origin..text.len().min(range.end + self.reach + CONTEXT_BYTES)];
+        (Block { text, range: range.start - origin..range.end - origin }, origin)
+    }
+
+    /// Whether an occurrence starts in a short range, unless one block cannot tell. The image must know starts.
+    #[cfg(feature = "files")]
+    #[inline]
+    pub(crate) fn any_starts_in(&self, text: &[u8], range: Range<usize>) -> Option<bool> {
+        let (block, _) = self.block(text, range, MatchKind::All);
+        Scratch::with(|scratch| self.any_in(&block, scratch)).ok()
+    }
+
+    /// Whether the matches of a kind are just what each engine finds, so that each can count its own.
+    #[inline]
+    pub(crate) fn adds_up(&self, kind: MatchKind) -> bool {
+        match (kind, &self.engines[..]) {
+            (MatchKind::All, _) => !self.repeats,
+            (MatchKind::Ends, [only]) => only.reads_forwards() && !only.conditions().needs_tests(),
+            _ => false,
+        }
+    }
+
+    /// Whether a text has an occurrence. It stops soon after the first.
+    #[inline]
+    pub(crate) fn is_match(&self, text: &[u8]) -> bool {
+        if text.len() > SHORT_TEXT {
+            return self.finds_any(text);
+        }
+        self.line_screen.as_ref().is_none_or(|screen| screen.may_pass(text)) && self.finds_any_in_line(text)
+    }
+
+    #[inline(never)]
+    fn finds_any_in_line(&self, text: &[u8]) -> bool {
+        for engine in &self.engines {
+            let is_found = match engine.glance(text, &self.conditions) {
+                Some(is_found) => is_found,
+                None => self.finds_any_by(engine, text),
+            };
+            if is_found {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Marks those of some texts of a buffer that have an occurrence, or that may, if one engine can do that for all.
+    /// Otherwise it leaves none marked.
+    pub(crate) fn mark_texts(&self, buffer: &[u8], texts: &[Range<usize>], marks: &mut [bool]) -> Option<Marked> {
+        let [only] = &self.engines[..] else { return None };
+        only.mark_texts(buffer, texts, marks, &self.conditions).or_else(|| {
+            marks.fill(false);
+            None
+        })
+    }
+
+    /// For a short text.
+    #[inline(never)]
+    fn finds_any_by(&self, engine: &Engine, text: &[u8]) -> bool {
+        let block = Block { text, range: 0..text.len() };
+        !text.is_empty()
+            && Scratch::with(|scratch| self.any_by(engine, &block, scratch))
+                .unwrap_or_else(|Crowded| self.finds_any(text))
+    }
+
+    #[inline(never)]
+    fn finds_any(&self, text: &[u8]) -> bool {
+        Scratch::with(|scratch| {
+            let (mut start, mut step) = (0, FIRST_EAGER_BLOCK.max(self.reach));
+            while start < text.len() {
+                let range = start..text.len().min(start + step);
+                let (block, _) = self.block(text, range.clone(), self.kind_of_any);
+                match self.any_in(&block, scratch) {
+                    Ok(true) => return true,
+                    Ok(false) => (start, step) = (range.end, self.block_bytes.min(2 * step)),
+                    Err(Crowded) => step = range.len().div_ceil(4),
+                }
+            }
+            false
+        })
+    }
+
+    #[inline]
+    fn any_in(&self, block: &Block, scratch: &mut Scratch) -> Result<bool, Crowded> {
+        for engine in &self.engines {
+            if self.any_by(engine, block, scratch)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    fn any_by(&self, engine: &Engine, block: &Block, scratch: &mut Scratch) -> Result<bool, Crowded> {
+        if let Some(is_found) = engine.any(block, &self.conditions, &mut scratch.engines) {
+            return Ok(is_found);
+        }
+        scratch.spans.clear();
+        self.add_spans(engine, block, Wanted::Any, scratch)?;
+        Ok(!scratch.spans.is_empty())
+    }
+
+    #[inline]
+    fn add_spans(
+        &self,
+        engine: &Engine,
+        block: &Block,
+        wanted: Wanted,
+        scratch: &mut Scratch,
+    ) -> Result<Listed, Crowded> {
+        let from = scratch.spans.len();
+        let listed = engine.spans(block, wanted, &self.conditions, &mut scratch.engines, &mut scratch.spans)?;
+        if engine.leaves_tests() {
+            self.conditions.retain(&mut scratch.spans, from, block.text);
+        }
+        Ok(listed)
+    }
+
+    /// Lists in order what all the engines find.
+    #[inline]
+    fn list(&self, block: &Block, wanted: Wanted, scratch: &mut Scratch) -> Result<Listed, Crowded> {
+        let mut listed = Listed::InOrder;
+        for engine in &self.engines {
+            listed = self.add_spans(engine, block, wanted, scratch)?;
+        }
+        if listed == Listed::InNoOrder || self.engines.len() > 1 {
+            scratch.sorter.sort(&mut scratch.spans);
+            listed = Listed::InOrder;
+        }
+        Ok(listed)
+    }
+
+    #[inline]
+    fn list_matches(&self, block: &Block, kind: MatchKind, scratch: &mut Scratch) -> Result<(), Crowded> {
+        if kind == MatchKind::Ends {
+            self.engines.iter().for_each(|engine| self.add_ends(engine, block, scratch));
+        } else if kind.chooses() {
+            let first = kind == MatchKind::First;
+            if self.list(block, Wanted::Best { first, alone: self.engines.len() == 1 }, scratch)? != Listed::Chosen {
+                order::choose(&mut scratch.spans, first);
+            }
+        } else {
+            self.list(block, Wanted::All, scratch)?;
+            if self.repeats {
+                order::drop_repeats(&mut scratch.spans, 0);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_ends(&self, engine: &Engine, block: &Block, scratch: &mut Scratch) {
+        let from = scratch.spans.len();
+        let start = block.range.start.saturating_sub(if engine.reads_forwards() { 0 } else { self.reach - 1 });
+        // An engine that finds starts must look back a whole reach, however small the block, so it splits here.
+        let (mut at, mut step) = (start, block.range.end - start);
+        while at < block.range.end {
+            let (kept, part) = (scratch.spans.len(), at..block.range.end.min(at + step));
+            if self.add_spans(engine, &Block { text: block.text, range: part.clone() }, Wanted::Ends, scratch).is_err()
+            {
+                scratch.spans.truncate(kept);
+                step = part.len().div_ceil(4);
+                continue;
+            }
+            scratch.spans.retain_from(kept, |span| {
+                *span = Span { start: span.end, end: span.end, key: Key::default() };
+                block.range.contains(&(span.end as usize - 1))
+            });
+            if !engine.reads_forwards() || from > 0 || engine.conditions().needs_tests() {
+                scratch.sorter.sort(&mut scratch.spans);
+                order::drop_repeats(&mut scratch.spans, 0);
+            }
+            at = part.end;
+        }
+    }
+}
+
+/// What a cursor lists.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Listing {
+    Matches(MatchKind),
+    /// The occurrences that one engine finds, in no order.
+    Engine(usize),
+    /// Spans, in order, that between them cover just what the occurrences do.
+    Cover,
+}
+
+/// How far a search of one text has come.
+#[derive(Clone, Debug)]
+pub(crate) struct Cursor {
+    listing: Listing,
+    range: Range<usize>,
+    /// No chosen match starts before this.
+    pub(crate) resume: usize,
+    block_bytes: usize,
+}
+
+impl Cursor {
+    #[inline]
+    pub(crate) fn new(listing: Listing, range: Range<usize>, resume: usize, block_bytes: usize) -> Self {
+        Self { listing, range, resume, block_bytes }
+    }
+
+    /// Leaves the next block's matches in the scratch's spans, and gives the offset that they count from.
+    #[inline]
+    pub(crate) fn next_block(&mut self, searcher: &Searcher, text: &[u8], scratch: &mut Scratch) -> Option<usize> {
+        self.range.start = self.range.start.max(self.resume);
+        if self.range.is_empty() { None } else { Some(self.search_block(searcher, text, scratch)) }
+    }
+
+    fn search_block(&mut self, searcher: &Searcher, text: &[u8], scratch: &mut Scratch) -> usize {
+        let kind = match self.listing {
+            Listing::Matches(kind) => kind,
+            Listing::Engine(_) | Listing::Cover => MatchKind::All,
+        };
+        loop {
+            let range = self.range.start..self.range.end.min(self.range.start + self.block_bytes);
+            let (block, origin) = searcher.block(text, range.clone(), kind);
+            scratch.spans.clear();
+            let outcome = match self.listing {
+                Listing::Matches(kind) => searcher.list_matches(&block, kind, scratch),
+                Listing::Engine(engine) => {
+                    searcher.add_spans(&searcher.engines[engine], &block, Wanted::All, scratch).map(drop)
+                }
+                Listing::Cover => searcher.list(&block, Wanted::Cover, scratch).map(drop),
+            };
+            if outcome.is_err() {
+                self.block_bytes = range.len().div_ceil(4);
+                continue;
+            }
+            self.range.start = range.end;
+            self.block_bytes = searcher.block_bytes.min(self.block_bytes + self.block_bytes.div_ceil(8));
+            if let Some(last) = scratch.spans.last().filter(|_| kind.chooses()) {
+                self.resume = origin + last.end as usize;
+            }
+            return origin;
+        }
+    }
+}

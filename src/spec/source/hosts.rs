@@ -1,0 +1,120 @@
+//! A hosts file, whose lines are `0.0.0.0 ads.example.com t.example.net # why`, or a domain on each line.
+
+use std::net::{IpAddr, Ipv4Addr};
+use std::sync::Arc;
+
+use super::distinct::Distinct;
+use super::edges::Entry;
+use super::intake::Intake;
+use crate::spec::attributes::Boundary;
+use crate::spec::document::{Document, Line};
+use crate::spec::error::{SourceError, TextError};
+use crate::spec::options::Syntax;
+use crate::spec::set::Rule;
+
+/// What systems call themselves, and the addresses that they reserve.
+const OWN_NAMES: [&str; 15] = [
+    "localhost",
+    "localhost.localdomain",
+    "localhost4",
+    "localhost4.localdomain4",
+    "localhost6",
+    "localhost6.localdomain6",
+    "local",
+    "broadcasthost",
+    "ip6-localhost",
+    "ip6-loopback",
+    "ip6-localnet",
+    "ip6-mcastprefix",
+    "ip6-allnodes",
+    "ip6-allrouters",
+    "ip6-allhosts",
+];
+
+/// Where Debian and its kin put the name that a machine was given.
+const OWN_ADDRESS: IpAddr = IpAddr::V4(Ipv4Addr::new(127, 0, 1, 1));
+
+pub(in crate::spec) fn read(intake: &mut Intake, document: &Document) -> Result<(), SourceError> {
+    let mut rule = Rule::new(None, &intake.attributes);
+    let attributes = Arc::make_mut(&mut rule.attributes);
+    attributes.ignore_ascii_case = true;
+    attributes.set_boundary(Boundary::Domain).map_err(|error| {
+        SourceError::new(
+            Some(document.path),
+            &error.cause,
+            "the names of a hosts file have the latter, so drop the other",
+        )
+    })?;
+    intake.begin_rule(rule);
+    let mut distinct = Distinct::new(document.lines().count().min(intake.set.room()), true);
+    for line in document.lines() {
+        if let Err(error) = add_names(intake, line, &mut distinct) {
+            intake.refuse(document.error(error))?;
+        }
+    }
+    Ok(())
+}
+
+fn add_names(intake: &mut Intake, line: Line, distinct: &mut Distinct) -> Result<(), TextError> {
+    let mut fields = fields(line).peekable();
+    let Some(first) = fields.next() else { return Ok(()) };
+    let lone_name = fields.peek().is_none().then_some(first);
+    if lone_name.is_none() {
+        let remedy = "write an address and its names, or one name on each line; a comment starts with #";
+        let no_address =
+            || TextError::new(first.start, "this line has several words, but the first is no address", remedy);
+        if address(first.text).ok_or_else(no_address)? == OWN_ADDRESS {
+            return Ok(());
+        }
+    }
+    for field in lone_name.into_iter().chain(fields) {
+        let name = domain(field)?;
+        if !is_own(name) && !distinct.has(name, intake.set) {
+            intake.add(name, Syntax::Literal, line.number).map_err(|error| error.within(field.start))?;
+            distinct.note_last(intake.set);
+        }
+    }
+    Ok(())
+}
+
+/// The words before any comment.
+fn fields(line: Line<'_>) -> impl Iterator<Item = Entry<'_>> {
+    let uncommented = &line.text[..memchr::memchr(b'#', line.text).unwrap_or(line.text.len())];
+    let words = uncommented.split(u8::is_ascii_whitespace).scan(line.start, |start, text| {
+        // Files that were joined keep their marks.
+        let unmarked = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+        *start += text.len() + 1;
+        Some(Entry { text: unmarked, start: *start - 1 - unmarked.len() }.trimmed())
+    });
+    words.filter(|word| !word.text.is_empty())
+}
+
+/// It may have a zone, as in `fe80::1%lo0`. Some lists save room by writing `0.0.0.0` as `0`.
+fn address(text: &[u8]) -> Option<IpAddr> {
+    match str::from_utf8(text).ok()?.split('%').next()? {
+        "0" => Some(Ipv4Addr::UNSPECIFIED.into()),
+        written => written.parse().ok(),
+    }
+}
+
+/// The name without a last dot, or a first `*.` or `.`, which only say that its subdomains count too.
+fn domain(field: Entry<'_>) -> Result<&[u8], TextError> {
+    let name = field.text.strip_prefix(b"*.").or(field.text.strip_prefix(b".")).unwrap_or(field.text);
+    let start = field.start + field.text.len() - name.len();
+    let name = name.strip_suffix(b".").unwrap_or(name);
+    let is_foreign = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric() && !b"-_.".contains(byte);
+    match name.iter().position(is_foreign).or(name.is_empty().then_some(0)) {
+        Some(at) if address(name).is_none() => Err(TextError::new(
+            start + at,
+            "this is no domain name",
+            "write the name alone, as in ads.example.com, or read the file with `SourceKind::List`",
+        )),
+        _ => Ok(name),
+    }
+}
+
+fn is_own(name: &[u8]) -> bool {
+    OWN_NAMES.iter().any(|own| name.eq_ignore_ascii_case(own.as_bytes()))
+        || name.last().is_some_and(|last| last.is_ascii_digit() || *last == b':')
+            && address(name).is_some_and(|address| address.is_loopback() || address.is_unspecified())
+}

@@ -1,0 +1,10 @@
+//! Regexes in the syntax of the regex crate.
+
+mod class;
+mod flags;
+mod lower;
+mod refusal;
+#[cfg(test)]
+mod tests;
+
+pub(super) use lower::{Regex, parse};

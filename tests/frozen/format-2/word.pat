@@ -1,0 +1,3 @@
+# What the images named word.* were compiled from.
+
+metal = "gold"
