@@ -4,8 +4,10 @@ use std::time::Instant;
 
 use fossick::{Compiler, Failure, Layout, MatchKind, Matcher, Minimize, Report, SourceOptions};
 
-use crate::timing::{Run, figure, megabytes_per_second, race};
-use crate::{Result, Settings, cases};
+use crate::error::Result;
+use crate::options::compile;
+use crate::settings::Settings;
+use crate::timing::{Clock, Run, Timed, figure, megabytes_per_second};
 
 /// Every way to shrink an automaton that reports ends.
 pub fn run(settings: &Settings) -> Result<()> {
@@ -31,21 +33,21 @@ pub fn run(settings: &Settings) -> Result<()> {
         let mut agreed = None;
         for (method, compiler) in &methods {
             let started = Instant::now();
-            let outcome = cases::compile(&list, &SourceOptions::new(), compiler);
+            let outcome = compile(&list, &SourceOptions::new(), compiler);
             let milliseconds = figure(started.elapsed().as_secs_f64() * 1e3);
             let Ok(image) = outcome else {
                 println!("| {name} | {method} | refused | | | | {milliseconds} | |");
                 continue;
             };
             let matcher = Matcher::from_bytes(image.as_bytes())?;
-            let (seconds, count) = race(vec![Box::new(|| matcher.count(&text, MatchKind::Ends))])[0];
+            let Timed { seconds, result: count } = Clock::Processor.best(|| matcher.count(&text, MatchKind::Ends));
             if *agreed.get_or_insert(count) != count {
                 return Err(format!("{method} finds other ends for {name}").into());
             }
             let (file, memory, speed) = (
                 image.as_bytes().len() / 1000,
                 matcher.memory_bytes() / 1000,
-                figure(megabytes_per_second(&text, seconds)),
+                figure(megabytes_per_second(text.len(), seconds)),
             );
             println!(
                 "| {name} | {method} | {} | {} | {file} | {memory} | {milliseconds} | {speed} |",
@@ -75,7 +77,7 @@ pub fn attributes(settings: &Settings) -> Result<()> {
         "--:|".repeat(6)
     );
     for (name, list, options, text) in rows {
-        let image = cases::compile(list, &options, &Compiler::new())?;
+        let image = compile(list, &options, &Compiler::new())?;
         let matcher = Matcher::from_bytes(image.as_bytes())?;
         let by_pattern = || {
             let mut counter = matcher.counter(MatchKind::All)?;
@@ -87,11 +89,11 @@ pub fn attributes(settings: &Settings) -> Result<()> {
             Box::new(by_pattern),
             Box::new(|| matcher.count(text, MatchKind::Longest)),
         ];
-        let results = runs.map(|run| race(vec![run])[0]);
-        let speeds = results.map(|result| figure(megabytes_per_second(text, result.0))).join(" | ");
+        let results = runs.map(|run| Clock::Processor.best(run));
+        let speeds = results.each_ref().map(|run| figure(megabytes_per_second(text.len(), run.seconds))).join(" | ");
         println!(
             "| {name} | {} | {} | {} | {speeds} |",
-            results[1].1?,
+            results[1].result?,
             figure(image.as_bytes().len() as f64 / 1e3),
             matcher.memory_bytes() / 1000
         );

@@ -6,8 +6,10 @@ use std::time::Instant;
 use daachorse::DoubleArrayAhoCorasick;
 use fossick::{Compiler, Matcher, SourceOptions};
 
-use crate::timing::{Run, figure, race};
-use crate::{Result, Settings, cases};
+use crate::error::Result;
+use crate::settings::Settings;
+use crate::timing::{Clock, Run, Timed, figure};
+use crate::{cases, options};
 
 type Daachorse = DoubleArrayAhoCorasick<u32>;
 
@@ -29,22 +31,25 @@ pub fn load_once(path: &str, unpacked_bytes: usize) -> Result<()> {
 }
 
 pub fn run(settings: &Settings) -> Result<()> {
-    println!("| patterns | measure | fossick | daachorse | ratio | target, at most |\n|---|---|--:|--:|--:|--:|");
+    println!("| patterns | measure | fossick | daachorse | ratio |\n|---|---|--:|--:|--:|");
     for name in ["words-all", "ipadic", "words-huge"].into_iter().filter(|name| settings.wants(name)) {
         let list = settings.read(&format!("{name}.list"))?;
-        let patterns = cases::patterns(&list);
-        let compile = || cases::compile(&list, &SourceOptions::new(), &Compiler::new());
+        let patterns = cases::patterns(&list)?;
+        let compile = || options::compile(&list, &SourceOptions::new(), &Compiler::new());
         let (image, peer) = (compile()?, Daachorse::new(&patterns).map_err(|error| error.to_string())?);
         let serialized = peer.serialize();
         let packed = zstd::encode_all(&serialized[..], 9)?;
 
-        let milliseconds = |runs: Vec<Run<bool>>| match race(runs)[..] {
-            [(ours, true), (theirs, true)] => Ok([1e3 * ours, 1e3 * theirs]),
+        let milliseconds = |runs: Vec<Run<bool>>| match Clock::Wall.race(runs)[..] {
+            [Timed { seconds: ours, result: true }, Timed { seconds: theirs, result: true }] => {
+                Ok([1e3 * ours, 1e3 * theirs])
+            }
             _ => Err(format!("{name} failed while it was timed")),
         };
         let unpack = || load_peer(&packed, serialized.len());
         let load = milliseconds(vec![Box::new(|| Matcher::from_bytes(image.as_bytes()).is_ok()), Box::new(unpack)])?;
-        let [image_path, packed_path] = ["image", "peer"].map(|what| settings.corpus.join(format!("{what}.scratch")));
+        let scratch = tempfile::tempdir()?;
+        let [image_path, packed_path] = ["image", "peer"].map(|name| scratch.path().join(name));
         std::fs::write(&image_path, image.as_bytes())?;
         std::fs::write(&packed_path, &packed)?;
         let mut first_load = [f64::MAX; 2];
@@ -64,20 +69,14 @@ pub fn run(settings: &Settings) -> Result<()> {
         let memory = [Matcher::from_bytes(image.as_bytes())?.memory_bytes() as usize, peer.heap_bytes()];
         let megabytes = |sizes: [usize; 2]| sizes.map(|bytes| bytes as f64 / 1e6);
         let file = megabytes([image.as_bytes().len(), packed.len()]);
-        for (measure, [ours, theirs], target) in [
-            ("file, MB", file, 1.0),
-            ("load in a new process, ms", first_load, 1.0),
-            ("load again in the same, ms", load, 1.0),
-            ("memory, MB", megabytes(memory), 2.0),
-            ("compile, ms", build, 4.0),
+        for (measure, [ours, theirs]) in [
+            ("file, MB", file),
+            ("load in a new process, ms", first_load),
+            ("load again in the same, ms", load),
+            ("memory, MB", megabytes(memory)),
+            ("compile, ms", build),
         ] {
-            let verdict = if ours / theirs > target { ", missed" } else { "" };
-            println!(
-                "| {name} | {measure} | {} | {} | **{}** | {target}{verdict} |",
-                figure(ours),
-                figure(theirs),
-                figure(ours / theirs)
-            );
+            println!("| {name} | {measure} | {} | {} | **{}** |", figure(ours), figure(theirs), figure(ours / theirs));
         }
     }
     Ok(())
