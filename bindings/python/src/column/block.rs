@@ -1,0 +1,74 @@
+//! Gathers some rows into the library's batches, where they lie.
+//!
+//! A batch is texts in order in one buffer, and rows need not be that: views lie in many buffers, and a dictionary's
+//! rows repeat each other. So the places are sorted, each distinct one gets a slot, and each run of neighbours is a
+//! batch. The rows `tin`, `gold`, null, `tin` of the dictionary `goldtin` are one batch of two texts, and have the
+//! slots 1, 0, none and 1.
+
+use fossick::Batch;
+use pyo3::prelude::*;
+
+use super::chunk::{Chunk, Place};
+use crate::errors::value_error;
+use crate::interrupt::PIECE_BYTES;
+use crate::text::Unit;
+
+/// Few enough that a block's lists stay in the cache.
+const BLOCK_ROWS: usize = 2048;
+/// To search through a wider gap between two texts costs more than to start another batch.
+const GAP_BYTES: usize = 256;
+
+pub(super) struct Block<'a> {
+    pub(super) unit: Unit,
+    pub(super) rows: Vec<Option<Row<'a>>>,
+    pub(super) batches: Vec<Batch<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub(super) text: &'a [u8],
+    /// The number of its text among those of all the batches.
+    pub(super) slot: usize,
+}
+
+impl<'a> Block<'a> {
+    /// It has at least one row, if the chunk has that many.
+    pub(super) fn starting_at(chunk: &Chunk<'a>, first: usize, unit: Unit) -> PyResult<Self> {
+        let most_rows = BLOCK_ROWS.min(chunk.len - first);
+        let mut places = Vec::with_capacity(most_rows);
+        let mut row_count = 0;
+        let mut bytes = 0;
+        while row_count < most_rows && bytes < PIECE_BYTES {
+            if let Some(place) = chunk.place(first + row_count)? {
+                places.push((place, row_count));
+                bytes += place.end - place.start;
+            }
+            row_count += 1;
+        }
+        // The first sort is the quicker, and mostly leaves nothing for the second.
+        places.sort_by_key(|(place, _)| place.buffer);
+        places.sort_unstable_by_key(|(place, _)| *place);
+
+        let mut rows = vec![None; row_count];
+        let mut distinct = Vec::with_capacity(places.len());
+        for (place, row) in places {
+            if distinct.last() != Some(&place) {
+                distinct.push(place);
+            }
+            let text = &chunk.buffers[place.buffer][place.start..place.end];
+            rows[row] = Some(Row { text, slot: distinct.len() - 1 });
+        }
+        let batches = distinct.chunk_by(are_neighbours).map(|run| batch(chunk, run)).collect::<PyResult<_>>()?;
+        Ok(Self { unit, rows, batches })
+    }
+}
+
+fn are_neighbours(before: &Place, after: &Place) -> bool {
+    before.buffer == after.buffer && (before.end..=before.end + GAP_BYTES).contains(&after.start)
+}
+
+fn batch<'a>(chunk: &Chunk<'a>, run: &[Place]) -> PyResult<Batch<'a>> {
+    let Place { buffer, start, .. } = run[0];
+    let bytes = &chunk.buffers[buffer][start..run[run.len() - 1].end];
+    Batch::from_ranges(bytes, run.iter().map(|place| place.start - start..place.end - start)).map_err(value_error)
+}
