@@ -21,7 +21,7 @@ import fossick
 
 BENCH = Path(__file__).resolve().parent
 LISTS = ["any-1000", "words-long", "words-all"]
-RUNS = 3
+ROUNDS = 7
 # One line in so many is searched by itself, to keep the whole under two minutes.
 LINE_STEP = 8
 LINES_TARGET = 1.2
@@ -60,15 +60,20 @@ def peers(patterns: list[str]) -> Iterator[Peer]:
     yield Peer("pyahocorasick", lambda line: list(trie.iter_long(line)), lambda found: (found[0] + 1, found[1]))
 
 
-def least_seconds(search: Callable[[Any], object], texts: Sequence[object]) -> float:
-    """The best of some runs, in processor time."""
+class Run(NamedTuple):
+    search: Callable[[Any], object]
+    texts: Sequence[object]
 
-    def run() -> float:
+    def seconds(self) -> float:
         started = time.process_time()
-        collections.deque(map(search, texts), maxlen=0)
+        collections.deque(map(self.search, self.texts), maxlen=0)
         return time.process_time() - started
 
-    return min(run() for _ in range(RUNS))
+
+def least_seconds(runs: Sequence[Run]) -> list[float]:
+    """The best processor time of each. They take turns, so that a slow spell of the machine hits them all."""
+    rounds = [[run.seconds() for run in runs] for _ in range(ROUNDS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def agrees(peer: Peer, matcher: fossick.Matcher, lines: Sequence[Any]) -> bool:
@@ -86,20 +91,24 @@ def time_lines(lists: dict[str, list[str]], lines: list[str]) -> bool:
     print(f"`find_all` on each of {len(lines):,} lines, in ns a line\n")
     print("| list | fossick | fastest peer | its time | times as fast | peers with other matches |")
     print("|---|--:|---|--:|--:|---|")
+    # Both are made anew. Lines that were picked from a longer list lie far apart, and each would miss the cache.
     encoded = [line.encode() for line in lines]
+    lines = [line.decode() for line in encoded]
     ratios = []
     for name, patterns in lists.items():
         matcher = fossick.compile(patterns)
-        ours = least_seconds(matcher.find_all, lines) / len(lines) * 1e9
-        theirs, differing = {}, []
+        runs, differing = {}, []
         for peer in peers(patterns):
             texts = encoded if peer.takes_bytes else lines
             if agrees(peer, matcher, texts):
-                theirs[peer.name] = least_seconds(peer.search, texts) / len(lines) * 1e9
+                runs[peer.name] = Run(peer.search, texts)
             else:
                 differing.append(peer.name)
-        if not theirs:
+        if not runs:
             sys.exit(f"{name}: no peer finds the same matches")
+        seconds = least_seconds([Run(matcher.find_all, lines), *runs.values()])
+        ours, *others = (taken / len(lines) * 1e9 for taken in seconds)
+        theirs = dict(zip(runs, others, strict=True))
         fastest = min(theirs, key=theirs.__getitem__)
         ratios.append(theirs[fastest] / ours)
         shown = verdict(ratios[-1], LINES_TARGET)
@@ -121,10 +130,14 @@ def time_column(lists: dict[str, list[str]], lines: list[str]) -> bool:
         matcher = fossick.compile(patterns)
         if not matcher.column.is_match(column).equals(column.str.contains_any(patterns)):
             sys.exit(f"{name}: Polars finds other rows")
-        ours = least_seconds(matcher.column.is_match, [column])
+
+        def contains_any(rows: polars.Series) -> polars.Series:
+            return rows.str.contains_any(patterns)
+
+        runs = [Run(matcher.column.is_match, [column]), Run(contains_any, [column]), Run(contains_any, [column[:1]])]
+        ours, with_building, building = least_seconds(runs)
         # Polars builds its automaton in each call. That time, which one row shows, is taken off.
-        theirs = least_seconds(lambda rows: rows.str.contains_any(patterns), [column])
-        theirs -= least_seconds(lambda rows: rows.str.contains_any(patterns), [column[:1]])
+        theirs = with_building - building
         print(
             f"| {name} | {megabytes / ours:.0f} | {megabytes / theirs:.0f} | {verdict(theirs / ours, COLUMN_TARGET)} |"
         )

@@ -11,6 +11,7 @@ use super::in_place::{TableReader, in_place};
 use super::matcher::{Home, Loaded, Matcher};
 use super::names::Names;
 use super::search::searcher::Searcher;
+use super::simd::Cpu;
 use super::tuning::Tuning;
 use super::unfinished::Unfinished;
 use crate::base::Report;
@@ -46,7 +47,13 @@ impl Numbers {
 
 pub(super) fn build(stored: &Payload, tuning: Tuning, allowance: &mut Allowance) -> Result<Matcher, ImageError> {
     let conditions = ConditionTable::load(stored, allowance)?;
-    Parts::build(stored, &conditions, tuning, allowance)?.assemble(stored, conditions, Home::Built, allowance)
+    Parts::build(stored, &conditions, tuning, allowance)?.assemble(
+        stored,
+        conditions,
+        Home::Built,
+        tuning.cpu,
+        allowance,
+    )
 }
 
 /// `None` if the tables cannot be used here. `content` is where they lie in the image.
@@ -73,7 +80,7 @@ pub(super) fn open(
     }
     let conditions = ConditionTable::load(&outline, &mut allowance)?;
     let home = if image.is_copy() { Home::Copied } else { Home::InPlace };
-    parts.assemble(&outline, conditions, home, &allowance).map(Some)
+    parts.assemble(&outline, conditions, home, tuning.cpu, &allowance).map(Some)
 }
 
 /// Builds a payload's tables as for any CPU, and adds them to the end of a file.
@@ -121,6 +128,7 @@ impl Parts {
         outline: &Payload,
         conditions: ConditionTable,
         home: Home,
+        cpu: Cpu,
         allowance: &Allowance,
     ) -> Result<Matcher, ImageError> {
         let Self { engines, names } = self;
@@ -137,7 +145,7 @@ impl Parts {
             expects_utf8: outline.expects_utf8,
             names,
             unfinished: Unfinished::load(&outline.unfinished)?,
-            searcher: Searcher::new(engines, outline.repeats, conditions),
+            searcher: Searcher::new(engines, outline.repeats, conditions, cpu),
             memory_bytes: allowance.table_bytes(),
             home,
         }))

@@ -29,8 +29,10 @@ pub(crate) fn find_all(py: Python<'_>, matcher: &Matcher, text: &[u8], kind: Mat
     let mut matches = Vec::new();
     let keep = |found| break_on_error(push(&mut matches, found));
     let failure = if text.len() <= SHORT_BYTES {
-        // Most lines have no match, which is quicker told than listed. An empty text still refuses a wrong kind.
-        let text = if matcher.is_match(text) { text } else { &[] };
+        // Most lines have no match, which is quicker told than listed. Only an image of ends refuses a kind.
+        if matcher.report() != Report::Ends && !matcher.is_match(text) {
+            return Ok(Vec::new());
+        }
         matcher.try_for_each(text, kind, keep).map_err(value_error)?.break_value()
     } else {
         py.detach(|| in_pieces(matcher, text, kind, keep))?

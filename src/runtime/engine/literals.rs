@@ -8,7 +8,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::fold::Folder;
 use super::walker::Walker;
-use crate::base::{Key, utf8};
+use crate::base::{Conditions, Key, utf8};
 use crate::image::{Allowance, ImageError, Pages, ensure, needles as stored};
 use crate::runtime::block::{Block, Listed, Span};
 use crate::runtime::buffer::Buffer;
@@ -129,13 +129,17 @@ impl Literals {
         let outcome = self.needles.find_in_line(
             text,
             self.credit_for(text.len()),
+            |string, needle| {
+                let span = self.verify(string, needle, folder, &mut 0).continue_value().flatten();
+                span.is_some_and(|span| span.key.conditions() == Conditions::NONE)
+            },
             #[inline(always)]
             |needle, credit| {
                 is_found = self.verify(text, needle, folder, credit)?.is_some_and(|span| conditions.hold(&span, text));
                 if is_found { ControlFlow::Break(Stopped) } else { ControlFlow::Continue(()) }
             },
         );
-        (is_found || outcome.is_continue()).then_some(is_found)
+        if is_found { Some(true) } else { outcome.continue_value() }
     }
 
     /// Marks those of some texts of a buffer that have an occurrence, unless it leaves that to the automaton.

@@ -4,7 +4,6 @@
 //! have ruled out others. Such a text is searched again alone. So is every text if the patterns could tell its edges from
 //! what lies beside it.
 
-use std::cell::LazyCell;
 use std::ops::{ControlFlow, Range};
 
 use super::searcher::{Listing, Scratch};
@@ -13,6 +12,7 @@ use crate::runtime::batch::{Batch, text_at};
 use crate::runtime::engine::Marked;
 use crate::runtime::found::{Match, MatchKind, NeedsStarts};
 use crate::runtime::matcher::Matcher;
+use crate::runtime::simd::{ByteTable, LANES, Simd, vectorized};
 
 /// So many texts are searched together.
 const GROUP: usize = 2048;
@@ -20,10 +20,21 @@ const GROUP: usize = 2048;
 const DENSE_MATCHES: f64 = 0.4;
 /// After a dense group, so many are asked text by text.
 const DENSE_PAUSE: usize = 15;
-/// So many texts of a group are asked first, to see whether it is dense.
+/// So many texts of a group that is large enough are asked first, to see whether it is dense.
 const SAMPLES: usize = 16;
-/// A byte that is a match by itself is sought among so many of a text's last.
-const LONE_BYTES_SOUGHT: usize = 8;
+const MIN_SAMPLED: usize = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Density {
+    Sparse,
+    Dense,
+}
+
+impl Density {
+    fn of(matches: usize, texts: usize) -> Self {
+        if matches as f64 > DENSE_MATCHES * texts as f64 { Self::Dense } else { Self::Sparse }
+    }
+}
 
 /// What is to be done with a text of a batch.
 enum Finding<'a> {
@@ -48,53 +59,68 @@ impl Matcher {
         let mut answers = vec![false; batch.len()];
         let mut grouped = Grouped::default();
         let mut pause = 0usize;
-        let lone_bytes = LazyCell::new(|| self.lone_bytes());
         for (ranges, answers) in batch.ranges.chunks(GROUP).zip(answers.chunks_mut(GROUP)) {
-            let alone = |index: usize| self.is_match(&batch.bytes[ranges[index].clone()]);
-            if pause == 0
-                && let Some(marked) = self.searcher().mark_texts(&batch.bytes, ranges, answers)
-            {
-                let suspects =
-                    answers.iter_mut().enumerate().filter(|(_, is_marked)| marked == Marked::Suspects && **is_marked);
-                suspects.for_each(|(index, answer)| *answer = alone(index));
-                continue;
-            }
-            if pause > 0 || ranges.len() >= GROUP / 4 && is_sample_dense(ranges.len(), alone) {
-                pause = pause.checked_sub(1).unwrap_or(DENSE_PAUSE);
-                self.ask_each(&batch.bytes, ranges, lone_bytes.as_ref(), answers);
-                continue;
-            }
-            let mut matches = 0;
-            self.search_group(
-                &batch.bytes,
-                ranges,
-                self.or_ends(MatchKind::Longest),
-                &mut grouped,
-                |index, finding| match finding {
-                    Finding::Matches { found, .. } => (answers[index], matches) = (true, matches + found.len()),
-                    Finding::Unknown => (answers[index], matches) = (alone(index), matches + 1),
-                },
-            );
-            if matches as f64 > DENSE_MATCHES * ranges.len() as f64 {
+            let has_lone_bytes = self.mark_lone_bytes(&batch.bytes, ranges, answers);
+            if has_lone_bytes || pause > 0 {
+                self.ask_unmarked(&batch.bytes, ranges, answers);
+                pause = pause.saturating_sub(1);
+            } else if self.ask_together(&batch.bytes, ranges, &mut grouped, answers) == Density::Dense {
                 pause = DENSE_PAUSE;
             }
         }
         answers
     }
 
-    /// The ASCII bytes that are a match wherever they stand, such as a dictionary's words of one letter, if there are any.
-    fn lone_bytes(&self) -> Option<[bool; 256]> {
-        let is_lone = |byte: u8| byte.is_ascii() && !self.searcher().sees_context && self.is_match([byte]);
-        Some(std::array::from_fn(|byte| is_lone(byte as u8))).filter(|lone| lone.contains(&true))
+    /// Marks texts that have a byte which is a match by itself, if many do. Otherwise it leaves none marked.
+    fn mark_lone_bytes(&self, bytes: &[u8], ranges: &[Range<usize>], marks: &mut [bool]) -> bool {
+        let searcher = self.searcher();
+        let Some(lone_bytes) = searcher.lone_bytes() else { return false };
+        vectorized!(searcher.cpu, |simd| mark_by_last_bytes(simd, lone_bytes, bytes, ranges, marks));
+        let marked = marks.iter().filter(|&&mark| mark).count();
+        let is_dense = Density::of(marked, ranges.iter().filter(|range| !range.is_empty()).count()) == Density::Dense;
+        if !is_dense {
+            marks.fill(false);
+        }
+        is_dense
     }
 
-    fn ask_each(&self, bytes: &[u8], ranges: &[Range<usize>], lone_bytes: Option<&[bool; 256]>, answers: &mut [bool]) {
+    /// Answers for a group as one long text, unless a sample of it is dense.
+    fn ask_together(
+        &self,
+        bytes: &[u8],
+        ranges: &[Range<usize>],
+        grouped: &mut Grouped,
+        answers: &mut [bool],
+    ) -> Density {
+        let alone = |index: usize| self.is_match(&bytes[ranges[index].clone()]);
+        if let Some(marked) = self.searcher().mark_texts(bytes, ranges, answers) {
+            let mut marks = 0;
+            for (index, answer) in answers.iter_mut().enumerate().filter(|(_, is_marked)| **is_marked) {
+                *answer = marked == Marked::Matching || alone(index);
+                marks += 1;
+            }
+            return Density::of(marks, ranges.len());
+        }
+        let samples = (0..SAMPLES).map(|sample| sample * ranges.len() / SAMPLES);
+        let sampled = || Density::of(samples.filter(|&index| alone(index)).count(), SAMPLES);
+        if ranges.len() >= MIN_SAMPLED && sampled() == Density::Dense {
+            self.ask_unmarked(bytes, ranges, answers);
+            return Density::Dense;
+        }
+        let mut matches = 0;
+        self.search_group(bytes, ranges, self.or_ends(MatchKind::Longest), grouped, |index, finding| match finding {
+            Finding::Matches { found, .. } => (answers[index], matches) = (true, matches + found.len()),
+            Finding::Unknown => (answers[index], matches) = (alone(index), matches + 1),
+        });
+        Density::of(matches, ranges.len())
+    }
+
+    fn ask_unmarked(&self, bytes: &[u8], ranges: &[Range<usize>], answers: &mut [bool]) {
         for (range, answer) in ranges.iter().zip(answers) {
-            let text = &bytes[range.clone()];
-            // Many texts begin with an indent.
-            let mut last_bytes = text.iter().rev().take(LONE_BYTES_SOUGHT);
-            *answer = lone_bytes.is_some_and(|lone| last_bytes.any(|&byte| lone[usize::from(byte)]))
-                || !text.is_empty() && self.is_match(text);
+            // One branch for both, which is then nearly always the same.
+            if !(*answer | range.is_empty()) {
+                *answer = self.is_match(&bytes[range.clone()]);
+            }
         }
     }
 
@@ -184,9 +210,13 @@ impl Matcher {
     }
 }
 
-fn is_sample_dense(texts: usize, is_match: impl Fn(usize) -> bool) -> bool {
-    let matching = (0..SAMPLES).filter(|sample| is_match(sample * texts / SAMPLES)).count();
-    matching as f64 > DENSE_MATCHES * SAMPLES as f64
+/// Marks the texts that have a byte of a set near their end. Many begin with an indent.
+#[inline(always)]
+fn mark_by_last_bytes(simd: impl Simd, set: &ByteTable, bytes: &[u8], texts: &[Range<usize>], marks: &mut [bool]) {
+    for (text, mark) in texts.iter().zip(marks) {
+        let length = text.len().min(LANES);
+        *mark = u64::from(set.members_at(simd, bytes, text.end - length)) & ((1 << length) - 1) != 0;
+    }
 }
 
 /// Whether a line break or an edge of the buffer lies on both sides of a text.

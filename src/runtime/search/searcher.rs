@@ -2,8 +2,9 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use crate::base::Key;
+use crate::base::{ByteSet, Key};
 use crate::runtime::assertion;
 use crate::runtime::block::{Block, Crowded, Listed, Span, Wanted};
 use crate::runtime::buffer::Buffer;
@@ -12,6 +13,7 @@ use crate::runtime::engine::{Engine, EngineScratch, Marked};
 use crate::runtime::filter::needles::LineScreen;
 use crate::runtime::found::MatchKind;
 use crate::runtime::order;
+use crate::runtime::simd::{ByteTable, Cpu};
 
 /// With a match at most positions, a block's lists must share the second cache with the table.
 const DENSE_BLOCK: usize = 8 << 10;
@@ -61,10 +63,12 @@ pub(crate) struct Searcher {
     /// A kind whose blocks suit all the engines.
     kind_of_any: MatchKind,
     line_screen: Option<LineScreen>,
+    lone_bytes: OnceLock<Option<ByteTable>>,
+    pub(super) cpu: Cpu,
 }
 
 impl Searcher {
-    pub(crate) fn new(engines: Vec<Engine>, repeats: bool, conditions: ConditionTable) -> Self {
+    pub(crate) fn new(engines: Vec<Engine>, repeats: bool, conditions: ConditionTable, cpu: Cpu) -> Self {
         let reach = engines.iter().map(Engine::reach).max().unwrap_or(1);
         let looks_ahead = engines.iter().any(Engine::looks_ahead);
         let least = if engines.iter().all(Engine::is_sparse) { SPARSE_BLOCK } else { DENSE_BLOCK };
@@ -90,6 +94,8 @@ impl Searcher {
             block_bytes,
             kind_of_any,
             line_screen,
+            lone_bytes: OnceLock::new(),
+            cpu,
         }
     }
 
@@ -146,6 +152,15 @@ impl Searcher {
             }
         }
         false
+    }
+
+    /// The ASCII bytes that are a match wherever they stand, such as a dictionary's words of one letter, if there are any.
+    pub(super) fn lone_bytes(&self) -> Option<&ByteTable> {
+        let find = || {
+            let lone: ByteSet = (0..0x80).filter(|&byte| !self.sees_context && self.is_match(&[byte])).collect();
+            (lone != ByteSet::default()).then(|| ByteTable::new(&lone))
+        };
+        self.lone_bytes.get_or_init(find).as_ref()
     }
 
     /// Marks those of some texts of a buffer that have an occurrence, or that may, if one engine can do that for all.

@@ -22,7 +22,7 @@ pub(super) trait Answers: Send {
 }
 
 fn verdicts_by_slot(matcher: &Matcher, block: &Block) -> Vec<bool> {
-    block.batches.iter().flat_map(|batch| matcher.is_match_batch(batch)).collect()
+    Vec::from_iter(block.batches.iter().map(|batch| matcher.is_match_batch(batch))).concat()
 }
 
 /// Calls `visit` with the text and the matches of each row. A null has neither.

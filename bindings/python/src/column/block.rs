@@ -21,6 +21,7 @@ const GAP_BYTES: usize = 256;
 pub(super) struct Block<'a> {
     pub(super) unit: Unit,
     pub(super) rows: Vec<Option<Row<'a>>>,
+    pub(super) has_nulls: bool,
     pub(super) batches: Vec<Batch<'a>>,
 }
 
@@ -35,31 +36,33 @@ impl<'a> Block<'a> {
     /// It has at least one row, if the chunk has that many.
     pub(super) fn starting_at(chunk: &Chunk<'a>, first: usize, unit: Unit) -> PyResult<Self> {
         let most_rows = BLOCK_ROWS.min(chunk.len - first);
-        let mut places = Vec::with_capacity(most_rows);
+        // Those in the first buffer, and the others. Short views lie in the first, so mostly neither needs sorting.
+        let mut lists = [(); 2].map(|()| Vec::with_capacity(most_rows));
         let mut row_count = 0;
         let mut bytes = 0;
         while row_count < most_rows && bytes < PIECE_BYTES {
             if let Some(place) = chunk.place(first + row_count)? {
-                places.push((place, row_count));
+                lists[usize::from(place.buffer > 0)].push((place, row_count));
                 bytes += place.end - place.start;
             }
             row_count += 1;
         }
-        // The first sort is the quicker, and mostly leaves nothing for the second.
-        places.sort_by_key(|(place, _)| place.buffer);
-        places.sort_unstable_by_key(|(place, _)| *place);
+        let has_nulls = lists[0].len() + lists[1].len() < row_count;
 
         let mut rows = vec![None; row_count];
-        let mut distinct = Vec::with_capacity(places.len());
-        for (place, row) in places {
-            if distinct.last() != Some(&place) {
-                distinct.push(place);
+        let mut distinct = Vec::with_capacity(row_count);
+        for mut places in lists {
+            places.sort_unstable_by_key(|(place, _)| *place);
+            for (place, row) in places {
+                if distinct.last() != Some(&place) {
+                    distinct.push(place);
+                }
+                let text = &chunk.buffers[place.buffer][place.start..place.end];
+                rows[row] = Some(Row { text, slot: distinct.len() - 1 });
             }
-            let text = &chunk.buffers[place.buffer][place.start..place.end];
-            rows[row] = Some(Row { text, slot: distinct.len() - 1 });
         }
         let batches = distinct.chunk_by(are_neighbours).map(|run| batch(chunk, run)).collect::<PyResult<_>>()?;
-        Ok(Self { unit, rows, batches })
+        Ok(Self { unit, rows, has_nulls, batches })
     }
 }
 

@@ -3,6 +3,8 @@
 //! Only the lengths of the buffers are taken on trust. Offsets, views and keys are checked as they are read, so an
 //! array that was built wrongly is an error.
 
+use std::hint::select_unpredictable;
+
 use arrow_buffer::bit_util;
 use arrow_data::ffi::FFI_ArrowArray;
 use arrow_schema::DataType;
@@ -188,9 +190,10 @@ impl<'a> Chunk<'a> {
 fn viewed(views: &[u8], row: usize) -> Option<Place> {
     let view = &views[row * VIEW_BYTES..][..VIEW_BYTES];
     let length = read::<i32>(view, 0)?;
-    let (buffer, start) = match length <= INLINE_BYTES {
-        true => (0, (row + 1) * VIEW_BYTES - INLINE_BYTES),
-        false => (1 + read::<i32>(view, 2)?, read::<i32>(view, 3)?),
-    };
-    Some(Place { buffer, start, end: start + length })
+    // Short and long texts come in any order, so a branch between them would often be missed.
+    let number = |index: usize| bytemuck::pod_read_unaligned::<u32>(&view[4 * index..][..4]) as usize;
+    let is_inline = length <= INLINE_BYTES;
+    let buffer = select_unpredictable(is_inline, 0, number(2).saturating_add(1));
+    let start = select_unpredictable(is_inline, (row + 1) * VIEW_BYTES - INLINE_BYTES, number(3));
+    Some(Place { buffer, start, end: start.checked_add(length)? })
 }

@@ -46,7 +46,10 @@ impl ArrowSearch {
                     signals.check()?;
                     let block = Block::starting_at(&chunk, done, unit)?;
                     answers.add(&block)?;
-                    block.rows.iter().for_each(|row| nulls.append(row.is_some()));
+                    match block.has_nulls {
+                        true => block.rows.iter().for_each(|row| nulls.append(row.is_some())),
+                        false => nulls.append_n_non_nulls(block.rows.len()),
+                    }
                     done += block.rows.len();
                 }
                 PyResult::Ok(())

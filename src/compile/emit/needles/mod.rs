@@ -1,8 +1,8 @@
 //! Plans the search for some needles: which go in which pass, under which filters.
 //!
 //! A few needles, and those made of wide classes, are found by `probes`. Many are found by their `grams`. Each way has an
-//! expected cost, and the cheapest split wins. The expectations rest on a guess at the text, so a pass mostly gets a quick
-//! filter and a selective one, and the runtime chooses on the text itself.
+//! expected cost, and the cheapest split wins. The expectations rest on a guess at the text, so a pass mostly gets quick
+//! filters and a selective one, and the runtime chooses on the text itself.
 
 mod grams;
 mod needle;

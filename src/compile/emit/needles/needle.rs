@@ -11,6 +11,8 @@ const MAX_OFFSET: usize = 48;
 /// In bits of rarity: what it is worth that finds come in order, and that a needle starts with a character.
 const FRONT_BONUS: f64 = 2.0;
 const MID_CHARACTER_PENALTY: f64 = 8.0;
+/// What a sign, a digit or a space tells at most after one of its own: texts have long runs of those.
+const RUN_RARITY: f64 = 1.0;
 /// What is not solid helps only some filters.
 const LOOSE_WORTH: f64 = 0.4;
 
@@ -94,7 +96,12 @@ impl<'a> Chooser<'a> {
     }
 
     fn best_offset(&self, string: &[ByteSet]) -> usize {
-        let rarities: Vec<f64> = string.iter().map(|set| self.frequencies.rarity(set)).collect();
+        let mut rarities: Vec<f64> = string.iter().map(|set| self.frequencies.rarity(set)).collect();
+        for (rarity, [before, set]) in rarities[1..].iter_mut().zip(string.array_windows()) {
+            if set == before && is_solid(set) && !set.iter().any(|byte| byte.is_ascii_alphabetic()) {
+                *rarity = rarity.min(RUN_RARITY);
+            }
+        }
         let commonness: Vec<f64> = string.array_windows().map(|triple| self.commonness(triple)).collect();
         let continues_character = |set: &ByteSet| set.iter().all(|byte| byte & 0xC0 == 0x80);
         let score = |offset: usize| {

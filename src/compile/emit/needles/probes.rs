@@ -13,8 +13,8 @@ const PASS_COST: f64 = 0.06;
 const PROBE_COST: f64 = 0.035;
 const CANDIDATE_COST: f64 = 80.0;
 const MAX_PROBES: usize = 14;
-/// The selective filter has so many more probes than the quick one.
-const SPARE_PROBES: usize = 4;
+/// Each filter has so many more probes than the quickest. One common word can need one more, and a few need several.
+const SPARE_PROBES: [usize; 3] = [0, 2, 5];
 /// The offsets by which needles are judged alike.
 const COMPARED_OFFSETS: usize = 6;
 /// Neighbouring bytes go together, so a probe beside another tells this much less.
@@ -173,9 +173,9 @@ fn by_nibbles(buckets: &[Bucket], offsets: usize, frequencies: &Frequencies) -> 
         Filter::Nibbles { low, high }
     };
     let (quick, cost) = (1..).zip(costs).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-    let selective = probes.len().min(quick + SPARE_PROBES);
-    let counts = [quick].into_iter().chain((selective > quick).then_some(selective));
-    Choice { filters: counts.map(|count| filter(&probes[..count])).collect(), cost }
+    let mut counts = SPARE_PROBES.map(|spare| probes.len().min(quick + spare)).to_vec();
+    counts.dedup();
+    Choice { filters: counts.into_iter().map(|count| filter(&probes[..count])).collect(), cost }
 }
 
 /// Tests the rarest few bytes, in the bits that all the needles agree on.

@@ -92,6 +92,8 @@ pub(super) struct Checker<'a> {
     findings: &'a mut Findings,
     budget: usize,
     merge_at: usize,
+    /// Whether it has stopped at a match, since any will do.
+    is_found: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -106,10 +108,10 @@ impl<'a> Checker<'a> {
         sweep_all: bool,
     ) -> Self {
         let budget = if sweep_all { 0 } else { LEAST_BUDGET + block.text.len() / BYTES_PER_WORK };
-        Self { block, wanted, conditions, reader, findings, budget, merge_at: FIRST_MERGE }
+        Self { block, wanted, conditions, reader, findings, budget, merge_at: FIRST_MERGE, is_found: false }
     }
 
-    /// Takes a find of a trigger. It stops at the first match, if any will do.
+    /// Takes a find of a trigger. It stops at the first match if any will do, and once every program is to be swept.
     #[inline(never)]
     pub(super) fn take(&mut self, trigger: &Trigger, position: usize) -> ControlFlow<Stopped> {
         let Trigger { program, least, most, runs_at_once, .. } = *trigger;
@@ -118,6 +120,9 @@ impl<'a> Checker<'a> {
         let Some(last) = position.checked_sub(least as usize) else { return ControlFlow::Continue(()) };
         let first = position.saturating_sub(most as usize).max(range.start);
         let last = last.min(range.end - 1 + lead);
+        if self.findings.to_sweep.len() == self.reader.programs.programs.len() {
+            return ControlFlow::Break(Stopped);
+        }
         if first > last || self.findings.is_swept(program) {
             return ControlFlow::Continue(());
         }
@@ -136,9 +141,15 @@ impl<'a> Checker<'a> {
         ControlFlow::Continue(())
     }
 
+    /// Runs what is left to run. Says whether any match would do, and one was found.
+    #[inline]
+    pub(super) fn finish(mut self) -> bool {
+        self.is_found || self.run_suggestions().is_break()
+    }
+
     /// Runs each program once at each place that was suggested for it.
     #[inline]
-    pub(super) fn finish(&mut self) -> ControlFlow<Stopped> {
+    fn run_suggestions(&mut self) -> ControlFlow<Stopped> {
         if !self.findings.suggestions.is_empty() {
             merge(&mut self.findings.suggestions);
         }
@@ -192,13 +203,13 @@ impl<'a> Checker<'a> {
                     .retain(&mut starts, |start| self.conditions.hold_at_start(conditions, text, start));
             }
         }
-        let is_done = self.wanted == Wanted::Any && !starts.is_empty();
-        if !is_done {
+        self.is_found = self.wanted == Wanted::Any && !starts.is_empty();
+        if !self.is_found {
             self.keep(number, &starts, &ends);
         }
         self.reader.scratch.pool.give(ends);
         self.reader.scratch.pool.give(starts);
-        if is_done { ControlFlow::Break(Stopped) } else { ControlFlow::Continue(()) }
+        if self.is_found { ControlFlow::Break(Stopped) } else { ControlFlow::Continue(()) }
     }
 
     /// Keeps as much of the matches from `starts` to `ends` as is wanted, and charges the run to its program.

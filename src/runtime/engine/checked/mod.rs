@@ -205,9 +205,8 @@ impl Checked {
         let reader = self.reader(Subject::plain(block.text), &mut scratch.reader);
         let mut checker = Checker::new(block, wanted, conditions, reader, &mut scratch.findings, self.sweep_all);
         let take = |trigger: &_, position| checker.take(trigger, position);
-        if self.triggers.find(block.text, block.range.clone(), &mut scratch.triggers, take).is_break()
-            || checker.finish().is_break()
-        {
+        let _ = self.triggers.find(block.text, block.range.clone(), &mut scratch.triggers, take);
+        if checker.finish() {
             spans.push(Span::default());
             return Ok(());
         }

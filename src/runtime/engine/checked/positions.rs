@@ -72,8 +72,19 @@ pub(super) fn intersect(few: &[Interval], many: &[Interval], out: &mut Positions
 }
 
 /// The index of the first interval that reaches `position`. `hint` keeps it, since the next is seldom far.
-#[inline]
+#[inline(always)]
 pub(super) fn seek(set: &[Interval], position: u32, hint: &mut usize) -> usize {
+    if let Some([before, here, next]) = set.get(hint.wrapping_sub(1)..).and_then(<[_]>::first_chunk)
+        && (before.last < position) & (position <= next.last)
+    {
+        *hint += usize::from(here.last < position);
+        return *hint;
+    }
+    seek_further(set, position, hint)
+}
+
+#[inline(never)]
+fn seek_further(set: &[Interval], position: u32, hint: &mut usize) -> usize {
     let is_before = |interval: &Interval| interval.last < position;
     let mut at = (*hint).min(set.len());
     if at > 0 && !is_before(&set[at - 1]) {

@@ -189,7 +189,7 @@ fn follow_rarer(
 }
 
 /// From the first live position within a hull to the last, if it has any.
-#[inline]
+#[inline(always)]
 fn tighten(hull: Interval, live: &[Interval], hints: &mut [usize; 2]) -> Option<Interval> {
     let first = live.get(seek(live, hull.first, &mut hints[0]))?.first.max(hull.first);
     let at = seek(live, hull.last, &mut hints[1]);
@@ -208,16 +208,18 @@ impl Stretch {
     #[inline]
     fn pass(&mut self, reader: &mut Reader, intervals: &[Interval], hulls: &mut Positions) {
         let exit = &intervals[self.exit.clone()];
-        if let [only] = hulls[..] {
-            hulls.clear();
-            return hulls.extend(self.reach(reader, only, exit));
+        if let [only] = &mut hulls[..] {
+            return match self.reach(reader, *only, exit) {
+                Some(reached) => *only = reached,
+                None => hulls.clear(),
+            };
         }
         let mut reached = reader.scratch.pool.take();
         hulls.iter().filter_map(|&hull| self.reach(reader, hull, exit)).for_each(|hull| append(&mut reached, hull));
         reader.scratch.pool.give(std::mem::replace(hulls, reached));
     }
 
-    #[inline]
+    #[inline(always)]
     fn reach(&mut self, reader: &Reader, hull: Interval, exit: &[Interval]) -> Option<Interval> {
         let text = reader.subject.bytes;
         let last = hull.last as usize;

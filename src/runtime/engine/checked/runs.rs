@@ -71,6 +71,14 @@ pub(super) fn pass_bytes<S: Simd, const FORWARDS: bool>(
     let mut run_end = 0;
     for interval in input {
         let (first, last) = (interval.first as usize, interval.last as usize);
+        // After the first byte of a literal, most intervals are single positions.
+        if (first == last) & (least == 1) & (most == 1) {
+            let byte = text.get(if FORWARDS { first } else { (text.len() - first).wrapping_sub(1) });
+            if byte.is_some_and(|&byte| set.contains(byte)) {
+                append(out, Interval::point(first + 1));
+            }
+            continue;
+        }
         let limit = text.len().min(last + most);
         if least == 0 {
             run_end = if takes_any { limit } else { finder.find::<false>(run_end.max(last), limit) };

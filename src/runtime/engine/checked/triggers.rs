@@ -139,7 +139,7 @@ impl Triggers {
                 true => ControlFlow::Break(Stopped),
                 false => ControlFlow::Continue(()),
             };
-        needles.find_in_line(text, isize::MAX, stop_at_first).is_break()
+        needles.find_in_line(text, isize::MAX, |_, _| false, stop_at_first).is_break()
     }
 
     /// Marks those of some texts of a buffer that have one, if they are needles.

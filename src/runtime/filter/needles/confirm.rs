@@ -108,6 +108,12 @@ impl Confirmer {
         self.greatest_offset
     }
 
+    /// Whether every needle is known to have an ASCII byte at an offset.
+    pub(super) fn wants_ascii_at(&self, offset: usize) -> bool {
+        let top_bit = 0x80u64.unbounded_shl(8 * offset as u32);
+        self.needles.iter().all(|needle| needle.mask & !needle.value & top_bit != 0)
+    }
+
     /// The slot of a word in a bucket, and its bit there.
     #[inline(always)]
     fn place(&self, word: u64, bucket: usize) -> (usize, u32) {

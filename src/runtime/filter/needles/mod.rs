@@ -7,22 +7,25 @@
 //! - `probes` tests a few bytes, for one needle, or the nibbles of some bytes, for a few (as Teddy does);
 //! - `shift_or` hashes the gram at every position or every other, for up to tens of thousands (as FDR does).
 //!
-//! A pass may have two filters. It uses the quicker one until that lets too much through on the text at hand.
+//! A pass may have several filters. It uses the quickest that does not let too much through on the text at hand.
 
 mod candidate;
 mod confirm;
 mod probes;
 #[allow(unsafe_code)]
 mod shift_or;
+mod sure;
 
 use std::cell::Cell;
 use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
 
 pub(crate) use candidate::Stopped;
 use candidate::{Candidate, Sink};
 use confirm::Confirmer;
 pub(crate) use confirm::Found;
-use probes::{ByteProbes, LineProbes, NibbleProbes, Probes};
+use probes::lines::{Glimpse, LineProbes};
+use probes::{ByteProbes, NibbleProbes, scan};
 use shift_or::ShiftOr;
 
 use super::backoff::Backoff;
@@ -39,6 +42,10 @@ use crate::runtime::tuning::Tuning;
 const SCREENING_COST: usize = 10;
 const CANDIDATE_COST: usize = 40;
 const COMPARISON_COST: usize = 3;
+/// What a false candidate costs a kernel of probes, with the branches that it makes it miss.
+const PROBES_MISS_COST: usize = 90;
+/// Any more are of no use, and are not loaded.
+const MAX_QUICK_FILTERS: usize = 3;
 /// Less text than this says too little about a filter to judge it by.
 const JUDGED_BYTES: usize = 4096;
 /// Up to this length, probes first look at all of a text, which takes no copy of its end.
@@ -52,15 +59,22 @@ enum Filter {
 }
 
 #[derive(Debug)]
+struct QuickFilter {
+    filter: Filter,
+    backoff: Backoff,
+}
+
+#[derive(Debug)]
 struct Pass {
     confirmer: Confirmer,
-    /// The quicker filter, if there are two.
-    quick: Option<Filter>,
-    backoff: Backoff,
-    /// Whether to use it on a text that is too short to judge it by.
+    /// The filters before the most selective one, from the quickest on.
+    quick: Vec<QuickFilter>,
+    /// Whether to use the quickest on a text that is too short to judge it by.
     trusts_quick: bool,
     selective: Filter,
     line_probes: Option<Box<LineProbes>>,
+    /// The buckets of the first filter whose every candidate is a match.
+    sure_buckets: OnceLock<u8>,
     /// The fewest bytes that a needle has.
     shortest: usize,
 }
@@ -100,7 +114,7 @@ impl Needles {
 
     /// Whether the filters are slower than a walk would be, on a CPU without shuffles.
     pub(crate) fn need_shuffles(&self) -> bool {
-        self.passes.iter().any(|pass| matches!(pass.quick.as_ref().unwrap_or(&pass.selective), Filter::Nibbles(_)))
+        self.passes.iter().any(|pass| matches!(pass.filter(0), Filter::Nibbles(_)))
     }
 
     /// A test that a short text must pass to have a needle, if one set of probes does for all.
@@ -116,24 +130,31 @@ impl Needles {
     }
 
     /// Like `find` on the whole of a short text, with as little set up as can be.
+    ///
+    /// `is_match` tells whether a needle in a string makes that a match wherever it stands. The search gives `true`, and
+    /// may skip visits, if a filter alone shows the text to have such a string.
     #[inline(always)]
     pub(crate) fn find_in_line(
         &self,
         text: &[u8],
         mut credit: isize,
+        is_match: impl Fn(&[u8], Found) -> bool,
         mut visit: impl FnMut(Found, &mut isize) -> ControlFlow<Stopped>,
-    ) -> ControlFlow<Stopped> {
+    ) -> ControlFlow<Stopped, bool> {
         // The later passes have the shorter needles, which are the likelier.
         for pass in self.passes.iter().rev() {
-            if pass.may_be_in(text, self.cpu) {
-                let filter = pass.quick.as_ref().filter(|_| pass.trusts_quick).unwrap_or(&pass.selective);
-                let mut confirm = |candidate| {
-                    pass.confirm(text, candidate, 0..text.len(), &mut credit, &mut visit).map_continue(drop)
-                };
-                filter.run(text, 0..text.len() + 1 - pass.shortest, &pass.confirmer, self.cpu, &mut confirm)?;
+            let sure = || *pass.sure_buckets.get_or_init(|| pass.find_sure_buckets(&is_match));
+            match pass.glimpse(text, sure, self.cpu) {
+                Glimpse::Nothing => continue,
+                Glimpse::Sure => return ControlFlow::Continue(true),
+                Glimpse::Unclear => {}
             }
+            let filter = pass.unjudged_filter();
+            let mut confirm =
+                |candidate| pass.confirm(text, candidate, 0..text.len(), &mut credit, &mut visit).map_continue(drop);
+            filter.run(text, 0..text.len() + 1 - pass.shortest, &pass.confirmer, self.cpu, &mut confirm)?;
         }
-        ControlFlow::Continue(())
+        ControlFlow::Continue(false)
     }
 
     /// Calls `visit` with each needle whose owner would start in `starts`. Within a pass they come nearly in order.
@@ -192,7 +213,9 @@ impl Needles {
             resume.set(0);
             let end = (text.len() + 1).saturating_sub(pass.shortest).min(starts.end + pass.confirmer.greatest_offset());
             let positions = starts.start..end;
-            if positions.is_empty() || text.len() <= SHORT_TEXT && !pass.may_be_in(text, self.cpu) {
+            if positions.is_empty()
+                || text.len() <= SHORT_TEXT && pass.glimpse(text, || 0, self.cpu) == Glimpse::Nothing
+            {
                 continue;
             }
             let mut misses = 0;
@@ -203,15 +226,15 @@ impl Needles {
                 ControlFlow::Continue(())
             };
             let is_judged = positions.len() >= JUDGED_BYTES;
-            let quick =
-                pass.quick.as_ref().filter(|_| if is_judged { pass.backoff.is_due() } else { pass.trusts_quick });
-            let filter = quick.unwrap_or(&pass.selective);
+            let tried = if is_judged { pass.quick.iter().position(|quick| quick.backoff.is_due()) } else { None };
+            let filter =
+                if is_judged { pass.filter(tried.unwrap_or(pass.quick.len())) } else { pass.unjudged_filter() };
             let screened = filter.run(text, positions.clone(), &pass.confirmer, self.cpu, &mut confirm);
-            if is_judged && quick.is_some() {
-                let saved = positions.len() / 64 * pass.selective.cost().saturating_sub(filter.cost());
+            if let Some(rank) = tried {
+                let saved = positions.len() / 64 * pass.filter(rank + 1).cost().saturating_sub(filter.cost());
                 let wasted =
-                    screened.continue_value().map(|screened| SCREENING_COST * screened + CANDIDATE_COST * misses);
-                pass.backoff.record(wasted.map_or(*credit >= 0, |wasted| wasted <= saved));
+                    screened.continue_value().map(|screened| SCREENING_COST * screened + filter.miss_cost() * misses);
+                pass.quick[rank].backoff.record(wasted.map_or(*credit >= 0, |wasted| wasted <= saved));
             }
             *credit -= (SCREENING_COST * screened?) as isize;
         }
@@ -220,18 +243,37 @@ impl Needles {
 }
 
 impl Pass {
+    /// The quickest has rank 0.
     #[inline(always)]
-    fn may_be_in(&self, text: &[u8], cpu: Cpu) -> bool {
-        if text.len() < self.shortest {
-            return false;
+    fn filter(&self, rank: usize) -> &Filter {
+        self.quick.get(rank).map_or(&self.selective, |quick| &quick.filter)
+    }
+
+    #[inline(always)]
+    fn unjudged_filter(&self) -> &Filter {
+        if self.trusts_quick { self.filter(0) } else { &self.selective }
+    }
+
+    #[inline(always)]
+    fn glimpse(&self, text: &[u8], sure_buckets: impl FnOnce() -> u8, cpu: Cpu) -> Glimpse {
+        match (&self.line_probes, self.filter(0)) {
+            _ if text.len() < self.shortest => Glimpse::Nothing,
+            (Some(probes), _) if !probes.may_pass(text, cpu) => Glimpse::Nothing,
+            (None, Filter::Nibbles(filter)) => filter.glimpse(text, self.shortest, sure_buckets(), cpu),
+            _ => Glimpse::Unclear,
         }
-        match (&self.line_probes, self.quick.as_ref().unwrap_or(&self.selective)) {
-            (Some(probes), _) => probes.may_pass(text, cpu),
-            (_, Filter::Nibbles(filter)) if filter.span() < self.shortest => {
-                vectorized!(cpu, |simd| probes::may_pass(simd, filter, text))
-            }
-            _ => true,
-        }
+    }
+
+    #[cold]
+    fn find_sure_buckets(&self, is_match: &dyn Fn(&[u8], Found) -> bool) -> u8 {
+        let Filter::Nibbles(filter) = self.filter(0) else { return 0 };
+        sure::sure_buckets(filter, |string, buckets| {
+            let stop_at_match = |found: Found| match found.start == 0 && is_match(string, found) {
+                true => ControlFlow::Break(Stopped),
+                false => ControlFlow::Continue(()),
+            };
+            self.confirmer.confirm(string, Candidate { position: 0, buckets }, stop_at_match).is_break()
+        })
     }
 
     /// Visits the needles at a candidate whose owners start in `starts`, and says whether it has any needle.
@@ -265,43 +307,49 @@ impl Pass {
         allowance: &mut Allowance,
     ) -> Result<Self, ImageError> {
         ensure(stored.buckets.iter().all(|&bucket| usize::from(bucket) < BUCKETS), "a needle is in no bucket")?;
-        let (quick, selective) = match &stored.filters[..] {
-            [] => return Err(ImageError::Damaged("needles have no filter")),
-            [only] => (None, only),
-            [quick, .., selective] => (Some(quick), selective),
-        };
-        let quick = quick.filter(|quick| tuning.expects_shuffles() || !matches!(quick, stored::Filter::Nibbles { .. }));
-        let quick = quick.map(|quick| Filter::load(quick, allowance)).transpose()?;
-        let selective = Filter::load(selective, allowance)?;
-        let line_probes = quick.as_ref().unwrap_or(&selective).line_probes(tuning.cpu);
-        Ok(Self {
-            confirmer: Confirmer::load(stored, numbers, allowance)?,
-            quick,
-            backoff: Backoff::default(),
+        let (selective, quick) = stored.filters.split_last().ok_or(ImageError::Damaged("needles have no filter"))?;
+        let confirmer = Confirmer::load(stored, numbers, allowance)?;
+        let mut load = |stored| Filter::load(stored, &confirmer, allowance);
+        let suits_cpu = |filter: &&_| tuning.expects_shuffles() || !matches!(filter, stored::Filter::Nibbles { .. });
+        let quick = quick.iter().filter(suits_cpu).take(MAX_QUICK_FILTERS);
+        let quick = quick.map(|stored| Ok(QuickFilter { filter: load(stored)?, backoff: Backoff::default() }));
+        let pass = Self {
+            quick: quick.collect::<Result<_, ImageError>>()?,
             trusts_quick: stored.trusts_quick,
-            selective,
-            line_probes,
+            selective: load(selective)?,
+            confirmer,
+            line_probes: None,
+            sure_buckets: OnceLock::new(),
             shortest: stored.shortest.max(1).into(),
-        })
+        };
+        Ok(pass.with_line_probes(tuning.cpu))
+    }
+
+    fn with_line_probes(mut self, cpu: Cpu) -> Self {
+        self.line_probes = match self.filter(0) {
+            Filter::Bytes(probes) if cpu.has_shuffles() => LineProbes::new(probes).map(Box::new),
+            _ => None,
+        };
+        self
     }
 }
 
 impl Filter {
-    fn load(stored: &stored::Filter, allowance: &mut Allowance) -> Result<Self, ImageError> {
+    fn load(stored: &stored::Filter, confirmer: &Confirmer, allowance: &mut Allowance) -> Result<Self, ImageError> {
         Ok(match stored {
             stored::Filter::Bytes(probes) => Self::Bytes(ByteProbes::load(probes)?),
-            stored::Filter::Nibbles { low, high } => Self::Nibbles(NibbleProbes::load(low, high)?),
+            stored::Filter::Nibbles { low, high } => {
+                Self::Nibbles(NibbleProbes::load(low, high, |offset| confirmer.wants_ascii_at(offset))?)
+            }
             stored::Filter::Grams { hash, stride, table } => {
                 Self::ShiftOr(ShiftOr::load(*hash, *stride, table, allowance)?)
             }
         })
     }
 
-    fn line_probes(&self, cpu: Cpu) -> Option<Box<LineProbes>> {
-        match self {
-            Self::Bytes(probes) if cpu.has_shuffles() => probes.for_lines().map(Box::new),
-            _ => None,
-        }
+    /// Rough cycles for a candidate without a needle.
+    fn miss_cost(&self) -> usize {
+        if matches!(self, Self::ShiftOr(_)) { CANDIDATE_COST } else { PROBES_MISS_COST }
     }
 
     /// Rough cycles for 64 bytes with no candidate.
@@ -324,8 +372,8 @@ impl Filter {
         sink: Sink,
     ) -> ControlFlow<Stopped, usize> {
         match self {
-            Self::Bytes(filter) => vectorized!(cpu, |simd| probes::run(simd, filter, text, positions, sink))?,
-            Self::Nibbles(filter) => vectorized!(cpu, |simd| probes::run(simd, filter, text, positions, sink))?,
+            Self::Bytes(filter) => vectorized!(cpu, |simd| scan::run_bytes(simd, filter, text, positions, sink))?,
+            Self::Nibbles(filter) => vectorized!(cpu, |simd| scan::run(simd, filter, text, positions, sink))?,
             Self::ShiftOr(filter) => return filter.run(text, positions, confirmer, cpu, sink),
         }
         ControlFlow::Continue(0)
@@ -333,12 +381,13 @@ impl Filter {
 }
 
 in_place! { enum Filter { Bytes(probes), Nibbles(probes), ShiftOr(filter) } }
+in_place! { struct QuickFilter { filter } fresh { backoff } }
 in_place! { struct Needles { passes, cpu } }
 
 impl InPlace for Pass {
     #[cfg(feature = "compiler")]
     fn save(&self, out: &mut TableWriter) {
-        let Self { confirmer, quick, backoff: _, trusts_quick, selective, line_probes: _, shortest } = self;
+        let Self { confirmer, quick, trusts_quick, selective, line_probes: _, sure_buckets: _, shortest } = self;
         quick.save(out);
         selective.save(out);
         confirmer.save(out);
@@ -347,19 +396,17 @@ impl InPlace for Pass {
     }
 
     fn open(tables: &mut TableReader) -> Result<Self, ImageError> {
-        let quick: Option<Filter> = tables.open()?;
-        let selective: Filter = tables.open()?;
-        let first = quick.as_ref().unwrap_or(&selective);
-        tables.is_unsuited |= matches!(first, Filter::Nibbles(_)) && !tables.cpu.has_shuffles();
-        Ok(Self {
-            line_probes: first.line_probes(tables.cpu),
-            quick,
-            selective,
+        let pass = Self {
+            quick: tables.open()?,
+            selective: tables.open()?,
             confirmer: tables.open()?,
-            backoff: Backoff::default(),
             trusts_quick: tables.open()?,
             shortest: tables.open()?,
-        })
+            line_probes: None,
+            sure_buckets: OnceLock::new(),
+        };
+        tables.is_unsuited |= matches!(pass.filter(0), Filter::Nibbles(_)) && !tables.cpu.has_shuffles();
+        Ok(pass.with_line_probes(tables.cpu))
     }
 }
 
