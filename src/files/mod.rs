@@ -20,9 +20,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// The programs also select lines and records, and print in the worker threads.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 mod error;
 mod event;
 mod input;

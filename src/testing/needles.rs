@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::agreement::{check, kinds, plain};
+use super::agreement::{check, kinds, plain, spec};
 use super::configurations::compiler;
 use super::oracle::{self, Found};
 use crate::image::needles::Filter;
@@ -105,6 +105,34 @@ fn each_filter_finds_what_the_automaton_alone_does() {
             assert!(all.len() > 50);
             for &kind in kinds(Report::Patterns) {
                 check(&matcher, &text, kind, &oracle::matches(&set, &all, Report::Patterns, kind), 50_001, &about);
+            }
+        }
+    }
+}
+
+#[test]
+fn short_words_are_told_in_lines_of_every_length_and_only_within_them() {
+    let sources = [
+        r#"a = "if" | "in" | "is" | "or" | "def" | "del" | "not" | "for" | "try" | "and" | "as""#,
+        r#"a = "if" | "in" | "def" | "é" : ignore-case"#,
+        "a = \"if\" | \"in\" | \"or\" : word",
+        r#"a = hex "69 00" | hex "6F 00 00" | "no""#,
+    ];
+    let mut rng = fastrand::Rng::with_seed(7);
+    for source in sources {
+        let set = spec(source);
+        let image = compiler("literals").compile(&set).unwrap();
+        assert!(first_filter_is(&image, NIBBLES), "{source} got another filter");
+        let alone = compiler("dense").build(&set).unwrap();
+        for portable in [false, true] {
+            let matcher = Loader::new().portable(portable).load_bytes(image.as_bytes()).unwrap();
+            for length in 1..130 {
+                for place in 0..length {
+                    let part = rng.choice(["if", "i", "IN", "de", "def", "o\0", "no", "É", "éf", "fin"]).unwrap();
+                    let text = ["-".repeat(place), part.to_owned(), "-".repeat(length)].concat();
+                    let text = &text.as_bytes()[..length];
+                    assert_eq!(matcher.is_match(text), alone.is_match(text), "{source}, in {}", text.escape_ascii());
+                }
             }
         }
     }

@@ -40,6 +40,7 @@ impl Files {
 
 impl Search<'_> {
     /// How many matches there are. That is quicker than counting each pattern's.
+    #[cfg(feature = "cli")]
     pub(crate) fn total(&self, inputs: Vec<Input>, visit: impl FnMut(Event) -> ControlFlow<()> + Send) -> u64 {
         let add = |total: &mut u64, window: &Window, resume: &mut u64| {
             *total += self.matcher.count_window(window, self.kind, resume);

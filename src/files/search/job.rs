@@ -24,6 +24,7 @@ pub(crate) struct Piece {
     /// The name of its record, in a sequence file.
     pub(crate) record: Option<Arc<[u8]>>,
     /// The record as the file has it, under `Unit::Record`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the programs read it"))]
     pub(crate) original: Vec<u8>,
     /// Where its window's text lies in the job, and the window's range and offset.
     pub(super) text: Range<usize>,
@@ -34,6 +35,7 @@ pub(crate) struct Piece {
     /// How many stop signs end its record. They are the last bytes of its window.
     pub(super) stops: usize,
     /// In a sequence file, an empty piece after the records does that.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the programs read it"))]
     pub(crate) ends_file: bool,
     /// How many lines and characters come before its range, if they are counted.
     pub(crate) lines: u64,
@@ -64,6 +66,7 @@ impl Piece {
     }
 
     /// The name of its text.
+    #[cfg(feature = "cli")]
     pub(crate) fn source(&self) -> &[u8] {
         self.record.as_deref().unwrap_or(self.file.path.as_os_str().as_encoded_bytes())
     }

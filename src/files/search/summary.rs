@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::cutter::Search;
 use super::job::Piece;
 use super::output::{Delivery, Output};
+use crate::MatchKind;
 use crate::files::input::Input;
 use crate::files::read::texts::Unit;
 use crate::runtime::Window;
@@ -73,6 +74,16 @@ impl Search<'_> {
     /// Whether a piece is a record that is selected.
     pub(crate) fn selects_record(&self, piece: &Piece, window: &Window, inverted: bool) -> bool {
         piece.record.is_some() && self.has_match(piece, window) != inverted
+    }
+
+    /// Whether a piece has a match. The kind must be one that does not choose, so that no piece depends on another.
+    fn has_match(&self, piece: &Piece, window: &Window) -> bool {
+        if piece.stops == 0 && window.range == (0..window.text.len()) {
+            return self.matcher.is_match(window.text);
+        }
+        // Where there is an occurrence there is a longest match, and those are far fewer.
+        let kind = if self.kind == MatchKind::All { MatchKind::Longest } else { self.kind };
+        Self { kind, ..*self }.scan_piece(piece, window, &mut 0, |_| ControlFlow::Break(())).is_break()
     }
 
     fn count_selected(&self, piece: &Piece, window: &Window, resume: &mut u64, selection: Selection) -> u64 {

@@ -74,7 +74,7 @@ impl Matcher {
     /// Marks texts that have a byte which is a match by itself, if many do. Otherwise it leaves none marked.
     fn mark_lone_bytes(&self, bytes: &[u8], ranges: &[Range<usize>], marks: &mut [bool]) -> bool {
         let searcher = self.searcher();
-        let Some(lone_bytes) = searcher.lone_bytes() else { return false };
+        let Some(lone_bytes) = searcher.lone_bytes().filter(|_| searcher.cpu.has_shuffles()) else { return false };
         vectorized!(searcher.cpu, |simd| mark_by_last_bytes(simd, lone_bytes, bytes, ranges, marks));
         let marked = marks.iter().filter(|&&mark| mark).count();
         let is_dense = Density::of(marked, ranges.iter().filter(|range| !range.is_empty()).count()) == Density::Dense;

@@ -114,7 +114,7 @@ impl Searcher {
     }
 
     /// Whether an occurrence starts in a short range, unless one block cannot tell. The image must know starts.
-    #[cfg(feature = "files")]
+    #[cfg(feature = "cli")]
     #[inline]
     pub(crate) fn any_starts_in(&self, text: &[u8], range: Range<usize>) -> Option<bool> {
         let (block, _) = self.block(text, range, MatchKind::All);

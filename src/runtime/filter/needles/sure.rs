@@ -34,3 +34,34 @@ pub(super) fn sure_buckets(filter: &NibbleProbes, is_match: impl Fn(&[u8], u8) -
     };
     (0..BUCKETS).map(|number| 1 << number).filter(is_sure).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::image::needles::NibbleProbe;
+
+    /// It probes both nibbles at so many offsets.
+    fn filter(buckets: &[&[&str]], offsets: u8) -> NibbleProbes {
+        let probe = |offset: u8, shift: u8| {
+            let mut probe = NibbleProbe { offset, buckets: [0; 16] };
+            for (number, words) in buckets.iter().enumerate() {
+                for byte in words.iter().map(|word| word.as_bytes().get(usize::from(offset))) {
+                    let allowed = (0..16).filter(|&nibble| byte.is_none_or(|byte| byte >> shift & 15 == nibble));
+                    allowed.for_each(|nibble| probe.buckets[usize::from(nibble)] |= 1 << number);
+                }
+            }
+            probe
+        };
+        let [low, high] = [0, 4].map(|shift| Vec::from_iter((0..offsets).map(|offset| probe(offset, shift))));
+        NibbleProbes::load(&low, &high, |_| false).unwrap()
+    }
+
+    #[test]
+    fn a_bucket_is_sure_if_it_allows_nothing_but_its_words() {
+        let buckets: [&[&str]; 5] = [&["if", "in"], &["as", "or"], &["def"], &["a\0"], &["else"]];
+        let is_match = |string: &[u8], _| buckets.concat().iter().any(|word| word.as_bytes() == string);
+        assert_eq!(sure_buckets(&filter(&buckets, 3), is_match), 0b00101);
+        assert_eq!(sure_buckets(&filter(&buckets, 2), is_match), 0b00001);
+        assert_eq!(sure_buckets(&filter(&buckets, 3), |_, _| false), 0);
+    }
+}
