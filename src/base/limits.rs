@@ -15,5 +15,8 @@ pub(crate) const MAX_MARKS: usize = 30;
 /// White-space characters in a run that `ignore-spacing` takes for one.
 pub(crate) const MAX_SPACES: usize = 64;
 
+/// The cap on the memory of a load, a compilation or a solver, unless the caller sets another.
+pub(crate) const DEFAULT_MAX_MEMORY: u64 = 4 << 30;
+
 /// The newest format of images, and the one that the compiler writes.
 pub(crate) const FORMAT_VERSION: u32 = 2;

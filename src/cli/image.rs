@@ -36,7 +36,7 @@ pub(super) struct LoadingArgs {
     /// Cap the memory for loading the patterns, and for one zstd window or record
     #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size::parse)]
     pub(super) max_memory: u64,
-    /// Open an image from `compile --mapped` without reading or checking it; a damaged one can then crash the program
+    /// Open an image from `compile --mapped` for a search without reading or checking it; a damaged one can then crash the program
     #[arg(long)]
     trusted: bool,
 }

@@ -85,13 +85,44 @@ impl InputArgs {
 
 pub(super) fn settings(encoding: Option<&str>, max_memory: u64) -> Result<Files, CommandError> {
     let mut files = encoding.into_iter().try_fold(Files::new().max_memory(max_memory), Files::encoding)?;
-    let is_file = |output: &Handle| output.as_file().metadata().is_ok_and(|metadata| metadata.is_file());
-    files.output = Handle::stdout().ok().filter(is_file).map(Arc::new);
+    files.output = output_file().map(Arc::new);
     Ok(files)
 }
 
+/// Standard output, if it is a regular file. Reading that would never end.
+fn output_file() -> Option<Handle> {
+    Handle::stdout().ok().filter(|output| output.as_file().metadata().is_ok_and(|metadata| metadata.is_file()))
+}
+
 pub(super) fn one_input(file: Option<&Path>) -> Input {
-    file.filter(|file| !is_standard(file)).map_or_else(|| Input::reader(STANDARD, io::stdin()), Input::from)
+    match file.filter(|file| !is_standard(file)) {
+        Some(file) => file.into(),
+        None if output_file().is_some_and(|output| Handle::stdin().is_ok_and(|input| input == output)) => {
+            Input::reader(STANDARD, AlsoOutput)
+        }
+        None => Input::reader(STANDARD, io::stdin()),
+    }
+}
+
+/// Standard input that must not be read.
+struct AlsoOutput;
+
+impl io::Read for AlsoOutput {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::Error::other(Files::IS_ALSO_OUTPUT))
+    }
+}
+
+/// Refuses to take the patterns and the text from standard input. No text at all stands for that.
+#[cfg(feature = "compiler")]
+pub(super) fn check_standard_input(sources: &[PathBuf], texts: &[PathBuf]) -> Result<(), CommandError> {
+    let has_standard = |paths: &[PathBuf]| paths.iter().any(|path| is_standard(path));
+    if has_standard(sources) && (texts.is_empty() || has_standard(texts)) {
+        return super::outcome::refuse(
+            "standard input cannot hold both the patterns and the text; name a file for one of them",
+        );
+    }
+    Ok(())
 }
 
 pub(super) fn is_standard(path: &Path) -> bool {

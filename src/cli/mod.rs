@@ -76,21 +76,24 @@ pub fn main() -> ExitCode {
 }
 
 /// Users of grep give these to a command that reads an image.
-fn option_of_compile(misuse: &clap::Error) -> Option<String> {
+fn advice_on_option(misuse: &clap::Error) -> Option<String> {
     let option =
         misuse.get(ContextKind::InvalidArg).filter(|_| misuse.kind() == ErrorKind::UnknownArgument)?.to_string();
-    ["-e", "-f", "-i", "--ignore-case", "--ignore-ascii-case", "-w", "--word", "--both-strands"]
-        .contains(&&*option)
-        .then_some(option)
+    let advice = match &*option {
+        "-e" | "-f" => "is for scan, count and replace of `fossick`; give a file of patterns to `fossick compile`",
+        "-i" | "--ignore-case" | "--ignore-ascii-case" | "-w" | "--word" | "--both-strands" => {
+            "is part of the patterns; give it to `fossick compile`, or as an attribute in the spec"
+        }
+        _ => return None,
+    };
+    Some(format!("{option} {advice}"))
 }
 
 /// Gives the exit status.
 fn run<A: Parser>(arguments: impl IntoIterator<Item = OsString>, command: impl FnOnce(A) -> Outcome) -> u8 {
     let outcome = match A::try_parse_from(arguments) {
         Ok(arguments) => command(arguments),
-        Err(misuse) if let Some(option) = option_of_compile(&misuse) => outcome::refuse(format_args!(
-            "{option} is part of the patterns; give it to `fossick compile`, or as an attribute in the spec"
-        )),
+        Err(misuse) if let Some(advice) = advice_on_option(&misuse) => outcome::refuse(advice),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
         // Help is output like any other, so a failure to write it counts.
         Err(help) => help.print().map(|()| true).map_err(|error| CommandError::writing(&error)),

@@ -80,7 +80,9 @@ impl<P: PatternArgs> Replace<P> {
             }
         };
         outcome.map(|()| true).map_err(|error| match (error.kind(), error.io_error()) {
-            (FileErrorKind::Write, Some(cause)) if output.is_none() => CommandError::writing(cause),
+            (FileErrorKind::Write, Some(cause)) if output.is_none() || cause.kind() == io::ErrorKind::BrokenPipe => {
+                CommandError::writing(cause)
+            }
             (FileErrorKind::Replacer, _) => self.patterns.blame(error.cause),
             _ => CommandError::Failed(described(&error)),
         })

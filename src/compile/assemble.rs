@@ -69,7 +69,7 @@ pub(super) fn assemble(
         Form::Expr(expr, _) | Form::Asserting(expr) => names_characters(expr),
     });
     let held = names.bytes() * 3 / 2 + BYTES_PER_ITEM * all.len() as u64;
-    let approximates = Approximates::take(set, &mut all, compiler, held, warnings)?;
+    let approximates = Approximates::take(set, &mut all, compiler, held)?;
     approximates.spread(&mut unfinished[..64]);
     let groups = views::split(set, &mut all)?;
     let held = held + approximates.bytes + groups.iter().map(Group::bytes).sum::<u64>();

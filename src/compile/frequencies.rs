@@ -89,3 +89,9 @@ pub(crate) fn dependent(chance: f64) -> f64 {
 pub(crate) fn coarse_rarity(chance: f64) -> f64 {
     (-chance.clamp(1e-4, 1.0).log2() * 16.0).round() / 16.0
 }
+
+/// Three bytes that many patterns have in a row, as "ing" or "php", are common in their texts too. They are counted by
+/// this hash.
+pub(crate) fn extend_triple_hash(hash: u16, byte: u8) -> u16 {
+    hash.wrapping_mul(67) ^ u16::from(byte)
+}

@@ -25,6 +25,7 @@ use options::Thresholds;
 pub use options::{Failure, Layout, Minimize};
 
 use crate::base::Report;
+use crate::base::limits::DEFAULT_MAX_MEMORY;
 
 /// Compiles sets of patterns into images. No option but [`report`](Self::report) changes what matches.
 ///
@@ -68,7 +69,7 @@ impl Compiler {
             layout: Layout::Auto,
             failure: None,
             max_hops: None,
-            max_memory: 4 << 30,
+            max_memory: DEFAULT_MAX_MEMORY,
             level: 9,
             mapped: false,
             thresholds: Thresholds::default(),

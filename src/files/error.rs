@@ -28,11 +28,11 @@ pub enum FileErrorKind {
     Read,
     /// The output could not be written.
     Write,
-    /// Packed data is damaged, cut short, or of a kind that cannot be unpacked.
+    /// Packed data is damaged, cut short, or of a kind that cannot be unpacked or replaced in place.
     Packing,
     /// Reading would take more memory than is allowed.
     OverMemoryCap,
-    /// The text cannot be written back in its encoding.
+    /// The text does not decode, or cannot be written back in its encoding.
     Encoding,
     /// A FASTA or FASTQ record is malformed.
     Record,

@@ -10,6 +10,7 @@ use same_file::Handle;
 
 use super::error::OptionError;
 use super::packing::Packing;
+use crate::base::limits::DEFAULT_MAX_MEMORY;
 use crate::sequences::SequenceFormat;
 
 /// More threads than this only take memory.
@@ -89,6 +90,8 @@ impl Default for Files {
 }
 
 impl Files {
+    pub(crate) const IS_ALSO_OUTPUT: &str = "it is also the output; send the output elsewhere";
+
     /// One thread reads every file of a folder, unpacks it, and goes by its extension and its byte-order mark.
     pub fn new() -> Self {
         Self {
@@ -96,7 +99,7 @@ impl Files {
             format: Format::Auto,
             charset: Charset::Auto,
             unpack: true,
-            max_memory: 4 << 30,
+            max_memory: DEFAULT_MAX_MEMORY,
             globs: Override::empty(),
             git_ignore: false,
             output: None,

@@ -7,6 +7,7 @@ use super::matcher::Matcher;
 use super::parts;
 use super::simd::Cpu;
 use super::tuning::Tuning;
+use crate::base::limits::DEFAULT_MAX_MEMORY;
 use crate::image::envelope::{Envelope, Header};
 use crate::image::payload::Payload;
 use crate::image::{Allowance, Backing, ImageError, ImageFile, LoadError, Pages};
@@ -44,7 +45,7 @@ impl Loader {
     /// A loader with a cap of 4 GiB, which uses the vector instructions that the CPU has.
     pub fn new() -> Self {
         Self {
-            max_memory: 4 << 30,
+            max_memory: DEFAULT_MAX_MEMORY,
             tuning: Tuning { cpu: Cpu::detect(), wide_cells: false, sweep_all: false, is_for_saving: false },
         }
     }

@@ -26,7 +26,7 @@ pub(crate) enum Replacement {
 impl Replacement {
     pub(crate) fn begin(path: &Path) -> io::Result<Self> {
         #[cfg(unix)]
-        if let Some(file) = open_descriptor(path) {
+        if let Some(file) = chain_of_links(path).find_map(|name| open_descriptor(&name)) {
             return file.map(Self::Direct);
         }
         let earlier = match fs::metadata(path) {
@@ -35,7 +35,8 @@ impl Replacement {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
-        let path = behind_links(path);
+        // The file that a link points at is written, whether or not it exists, so that the link stays.
+        let path = chain_of_links(path).last().unwrap_or_default();
         let create = |draft: &Path| {
             let mut options = File::options();
             #[cfg(unix)]
@@ -66,10 +67,10 @@ impl Replacement {
     }
 }
 
-/// The file that a link points at, whether or not it exists, so that the link stays.
-fn behind_links(path: &Path) -> PathBuf {
+/// The path, and what each link among them points at.
+fn chain_of_links(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let follow = |link: &PathBuf| fs::read_link(link).ok().map(|target| folder_of(link).join(target));
-    std::iter::successors(Some(path.to_path_buf()), follow).take(1 + MAX_LINKS).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_path_buf()), follow).take(1 + MAX_LINKS)
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -1,6 +1,7 @@
 //! The solver and its memory budget. Each problem adds its own method, in a file of its own.
 
 use super::error::SolveError;
+use crate::base::limits::DEFAULT_MAX_MEMORY;
 use crate::spec::PatternSet;
 
 /// Answers questions about the strings that contain, or avoid, the patterns of a set.
@@ -31,7 +32,7 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     /// A solver that may take 4 GiB.
     pub fn new(patterns: &'a PatternSet) -> Self {
-        Self { patterns, max_memory: 4 << 30 }
+        Self { patterns, max_memory: DEFAULT_MAX_MEMORY }
     }
 
     /// The memory budget, in bytes. Work past it is refused before it starts.

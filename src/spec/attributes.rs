@@ -190,7 +190,7 @@ impl Attributes {
                 let not_dna = || {
                     TextError::new(
                         0,
-                        "both-strands needs a DNA pattern",
+                        "both-strands needs a DNA pattern, with no assertion",
                         "write it as dna \"...\", read a list with `Syntax::Dna`, or drop both-strands",
                     )
                 };

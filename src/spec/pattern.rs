@@ -165,7 +165,8 @@ pub(crate) fn bases(code: u8) -> &'static [u8] {
     }
 }
 
-/// The kind of text that a pattern was written for. It steers guesses at what is rare, never an answer.
+/// The kind of text that a pattern was written for. It steers guesses at what is rare. In a protein, a mismatch is a
+/// letter and there is no other strand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Alphabet {
     Any,

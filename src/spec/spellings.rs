@@ -11,20 +11,37 @@ use super::unicode::case_orbit;
 /// The most strings that one alternative may stand for, and their bytes in all.
 const MAX_STRINGS: usize = 1000;
 const MAX_STRING_BYTES: usize = 1 << 22;
+/// The same for all the alternatives of a rule.
+const MAX_RULE_STRINGS: usize = 1_000_000;
+const MAX_RULE_BYTES: usize = 64 << 20;
 
 type Strings = Vec<Vec<u8>>;
 
 /// The strings of a pattern, each as exact text that is yet to be compared by `case`. `name` is the attribute that asks.
 pub(super) fn written_out(expr: &Expr, case: Case, name: &str) -> Result<Vec<Expr>, TextError> {
     let alternatives = if let Expr::Choice(alternatives) = expr { alternatives } else { std::slice::from_ref(expr) };
-    let strings: Option<Vec<Strings>> = alternatives.iter().map(|alternative| strings(alternative, case)).collect();
-    let strings = strings.ok_or_else(|| {
+    let unwritable = || {
         let cause = format!(
             "{name} takes a pattern that stands for at most {MAX_STRINGS} strings, with no assertion and no case of its own"
         );
-        TextError::new(0, cause, format!("list its strings, with `word` for `\\b`, or drop {name}"))
-    })?;
-    Ok(strings.into_iter().flatten().map(|string| Expr::Text(string.into(), Reading::Exact)).collect())
+        TextError::new(
+            0,
+            cause,
+            format!("list its strings, with `word` for `\\b` and `ignore-case` for `(?i)`, or drop {name}"),
+        )
+    };
+    let mut written = Vec::new();
+    let mut bytes = 0;
+    for alternative in alternatives {
+        let strings = strings(alternative, case).ok_or_else(unwritable)?;
+        bytes += bytes_of(&strings);
+        written.extend(strings.into_iter().map(|string| Expr::Text(string.into(), Reading::Exact)));
+        if written.len() > MAX_RULE_STRINGS || bytes > MAX_RULE_BYTES {
+            let cause = format!("{name} takes a rule of at most {MAX_RULE_STRINGS} strings and {MAX_RULE_BYTES} bytes");
+            return Err(TextError::new(0, cause, "split the rule, or put its strings in a list"));
+        }
+    }
+    Ok(written)
 }
 
 /// Whether it is made of characters, and so has a meaning in another spelling.

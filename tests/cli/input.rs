@@ -33,17 +33,22 @@ fn packed_and_encoded_texts_give_the_same_rows() {
 #[test]
 fn forms_that_would_be_missed_get_a_warning() {
     let desk = Desk::with_image("a.txt", "ACG", "");
-    let forms: [(&[u8], &str); 6] = [
+    let forms: [(&[u8], &str); 9] = [
         (b">one\nAC\nG\n", "--input fasta"),
         (b"@one\nacg\n+\nIII\n", "--input fastq"),
         (b"\xFF\xFE\0\0A\0\0\0", "UTF-32"),
         (b"\0\0\xFE\xFF\0\0\0A", "UTF-32"),
+        (b"A\0\0\0C\0\0\0G\0\0\0\n\0\0\0", "UTF-32"),
+        (b"\0\0\0A\0\0\0C\0\0\0G\0\0\0\n", "UTF-32"),
+        (b"\xFF\xFEthe site ACG is here\n", "may be a binary"),
         (b"\xFD7zXZ\0\0", "xz -dc"),
         (b"BZh91AY&SY", "bzip2 -dc"),
     ];
     for (bytes, advice) in forms {
         assert!(desk.run("scan x.fsk", bytes).err.contains(advice), "{advice}");
     }
+    assert!(desk.run("scan -e ACG -e é", b"\xFF\xFEthe site ACG is here\n").err.contains("may be a binary"));
+    assert!(desk.run("solve clean -", "ACG").err.contains("both the patterns and the text"));
     desk.out("count x.fsk --input text", forms[0].0);
     desk.out("count x.fsk", "> you wrote\nIndeed\n");
     assert_eq!(desk.out("count x.fsk --no-unpack --total", [gzip(b"hi"), b"ACG".to_vec()].concat()), "1\n");

@@ -86,3 +86,41 @@ fn permissions_and_links_survive() {
         (b"a ***".to_vec(), 0o640)
     );
 }
+
+#[test]
+fn an_archive_is_not_damaged_in_place() {
+    let desk = Desk::with_image("a.txt", "key", "");
+    let mut tar = [&b"name"[..], &[0; 253], b"ustar\x0000", &[0; 247], b"a key"].concat();
+    tar.resize(2048, 0);
+    for (name, archive) in [("a.tgz", super::gzip(&tar)), ("a.tar", tar), ("a.zip", b"PK\x03\x04 a key".to_vec())] {
+        desk.write(name, &archive);
+        desk.refuses(&format!("replace x.fsk {name} --with gone -o {name}"), &[name, "left as it was"]);
+        assert_eq!(desk.read(name), archive);
+        let unchanged = desk.run(&format!("replace x.fsk {name} --with key -o {name}"), "");
+        assert!(unchanged.status == 0 && unchanged.err.contains("unpack it"), "{unchanged:?}");
+        let masked = desk.run(&format!("replace x.fsk {name} --mask * -o {name}"), "");
+        assert_eq!(masked.status, if name == "a.zip" { 2 } else { 0 }, "{masked:?}");
+    }
+}
+
+#[test]
+fn a_replacement_that_would_read_back_as_another_is_refused() {
+    let desk = Desk::with_image("a.txt", "key", "");
+    desk.write("text", "a key");
+    desk.refuses("replace x.fsk text --with ¥5 --encoding shift_jis", &["cannot hold", "¥5"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_file_behind_standard_output_is_neither_read_nor_lost() {
+    let desk = Desk::with_image("a.txt", "key", "");
+    desk.write("log", "key\n");
+    let appending = || std::fs::File::options().append(true).open(desk.path("log")).unwrap();
+    let mut reading = desk.command("replace x.fsk --mask *");
+    let run = reading.stdin(std::fs::File::open(desk.path("log")).unwrap()).stdout(appending()).output().unwrap();
+    assert!(String::from_utf8_lossy(&run.stderr).contains("also the output"), "{run:?}");
+
+    std::os::unix::fs::symlink("/dev/stdout", desk.path("link")).unwrap();
+    assert!(desk.command("replace x.fsk a.txt --mask * -o link").stdout(appending()).status().unwrap().success());
+    assert_eq!(desk.read("log"), b"key\n***");
+}

@@ -153,7 +153,7 @@ typedef int (*fossick_stream_visit)(const struct fossick_match *match, const uin
 #define FOSSICK_ALL 0
 
 /**
- * From the left and without overlap: the earliest start, then the greatest length, then the lowest pattern.
+ * From the left and without overlap: the earliest start, the greatest length, the fewest mismatches, the lowest pattern.
  */
 #define FOSSICK_LONGEST 1
 

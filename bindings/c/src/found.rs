@@ -12,7 +12,7 @@ pub type fossick_kind = u32;
 
 /// Every occurrence, by start, then end, then pattern.
 pub const FOSSICK_ALL: fossick_kind = 0;
-/// From the left and without overlap: the earliest start, then the greatest length, then the lowest pattern.
+/// From the left and without overlap: the earliest start, the greatest length, the fewest mismatches, the lowest pattern.
 pub const FOSSICK_LONGEST: fossick_kind = 1;
 /// From the left and without overlap: the earliest start, then the lowest pattern, then the greatest length.
 pub const FOSSICK_FIRST: fossick_kind = 2;

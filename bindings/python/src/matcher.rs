@@ -10,7 +10,7 @@ use crate::errors::os_error;
 use crate::files::FileScan;
 use crate::found::{Match, MatchMaker};
 use crate::image::Loaded;
-use crate::options::{Keywords, match_kind};
+use crate::options::{Keywords, labelled_kind, match_kind};
 use crate::rewrite::Rewriter;
 use crate::search;
 use crate::sources::Sources;
@@ -20,7 +20,7 @@ use crate::text::{Text, Unit, label_object};
 /// Compiles a list of patterns, or a mapping of patterns to labels, into a `Matcher`.
 ///
 /// Patterns are `str` or `bytes`, and literal unless `syntax` says otherwise. The options are the flags of
-/// `fossick compile`, such as `ignore_case=True`, `word=True` or `syntax="regex"`.
+/// `fossick compile` that are not about files, such as `ignore_case=True`, `word=True` or `syntax="regex"`.
 #[pyfunction]
 #[pyo3(signature = (patterns, **options))]
 pub(crate) fn compile(patterns: &Bound<'_, PyAny>, options: Option<&Bound<'_, PyDict>>) -> PyResult<Matcher> {
@@ -117,8 +117,9 @@ impl Matcher {
     #[pyo3(signature = (text, kind = "longest"))]
     fn counts<'py>(&self, text: &Bound<'py, PyAny>, kind: &str) -> PyResult<Bound<'py, PyDict>> {
         let py = text.py();
+        let kind = labelled_kind(self.inner(), kind)?;
         let by_label = PyDict::new(py);
-        for (pattern, count) in search::counts(py, self.inner(), Text::of(text)?.bytes(), match_kind(kind)?)? {
+        for (pattern, count) in search::counts(py, self.inner(), Text::of(text)?.bytes(), kind)? {
             let label = label_object(py, self.inner().label_bytes(pattern));
             let earlier = by_label.get_item(&label)?.map_or(Ok(0), |sum| sum.extract::<u64>())?;
             by_label.set_item(label, earlier + count)?;

@@ -50,6 +50,16 @@ pub(crate) fn match_kind(name: &str) -> PyResult<MatchKind> {
     choose("kind", name, MATCH_KINDS)
 }
 
+/// A kind for a result that goes by label. An end does not know its pattern, and would pass for the first.
+pub(crate) fn labelled_kind(matcher: &fossick::Matcher, name: &str) -> PyResult<MatchKind> {
+    match match_kind(name)? {
+        MatchKind::Ends if matcher.report() != Report::Ends => {
+            Err(PyValueError::new_err("an end has no label; use another kind, or `count`"))
+        }
+        kind => Ok(kind),
+    }
+}
+
 /// The options of a call that have not been taken yet. `None` stands for an option's default.
 pub(crate) struct Keywords<'py> {
     function: &'static str,

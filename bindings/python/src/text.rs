@@ -41,13 +41,14 @@ impl Unit {
     #[inline]
     pub(crate) fn widen(self, text: &[u8], mut range: Range<usize>) -> Range<usize> {
         let is_inside = |at: usize| self == Self::CodePoints && text.get(at).is_some_and(|&byte| !leads(byte));
+        let is_an_end = range.is_empty();
         while range.start > 0 && is_inside(range.start) {
             range.start -= 1;
         }
         while is_inside(range.end) {
             range.end += 1;
         }
-        range
+        if is_an_end { range.end..range.end } else { range }
     }
 }
 

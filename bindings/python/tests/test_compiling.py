@@ -146,3 +146,17 @@ def test_the_solver_answers(tmp_path):
     assert fossick.Solver.from_files(tmp_path / "x.txt").count("0123456789", 5000, "none") == 10**5000
     with pytest.raises(ValueError, match="`max_memory`"):
         fossick.Solver(["000"], max_memory=1 << 20).avoid("01", 10**9)
+
+
+def test_an_end_is_empty_and_has_no_label():
+    matcher = fossick.compile([b"gold", b"\xc3"])
+    assert [found.span() for found in matcher.find_all("é", "ends")] == [(1, 1)]
+    with pytest.raises(ValueError, match="no label"):
+        matcher.counts("é", "ends")
+    with pytest.raises(ValueError, match="no label"):
+        matcher.column.labels(["é"], "ends")
+
+
+def test_a_column_without_texts_still_checks_its_arguments():
+    with pytest.raises(ValueError, match="kind"):
+        fossick.compile(["tin"]).column.count([None], "bad")

@@ -50,6 +50,7 @@ pub(super) struct AutomatonFacts {
     pub(super) classes: usize,
     #[serde(flatten)]
     pub(super) size: AutomatonSize,
+    /// The key is a released name, and so stays.
     #[serde(rename = "sieve_windows")]
     pub(super) factors: usize,
     pub(super) passes: Vec<PassFacts>,

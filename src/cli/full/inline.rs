@@ -12,7 +12,7 @@ use super::compile;
 use super::reading::add_source;
 use super::sources::SourceArgs;
 use crate::cli::image::{self, CompileSpec, ImageArgs, LoadingArgs, is_image, spare_sources};
-use crate::cli::input::is_standard;
+use crate::cli::input::check_standard_input;
 use crate::cli::outcome::{CommandError, refuse, warn};
 use crate::cli::patterns::PatternArgs;
 use crate::cli::progress;
@@ -91,10 +91,7 @@ impl ImageOrSources {
         if let Some(option) = of_files.filter(|_| self.source.is_empty()) {
             return refuse(format_args!("{option} says how the source of -f is read; drop it, or add -f SOURCE"));
         }
-        let has_standard = |paths: &[PathBuf]| paths.iter().any(|path| is_standard(path));
-        if has_standard(&self.source) && (texts.is_empty() || has_standard(texts)) {
-            return refuse("standard input cannot hold both the patterns and the text; name a file for one of them");
-        }
+        check_standard_input(&self.source, texts)?;
         if let Some(image) = self.first.as_ref().filter(|first| is_image(first)) {
             warn(format_args!("{}: with -e or -f, this image is searched as a text; drop one", image.display()));
         }

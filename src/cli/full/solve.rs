@@ -107,6 +107,9 @@ impl Solve {
             | Problem::Chance { strings, .. } => &strings.patterns,
             Problem::Cover { patterns, .. } | Problem::Clean { patterns, .. } => patterns,
         };
+        if let Problem::Clean { file, .. } = &self.problem {
+            crate::cli::input::check_standard_input(std::slice::from_ref(&patterns.source), file.as_slice())?;
+        }
         progress::start("solving", false);
         let set = patterns.reading.read(std::slice::from_ref(&patterns.source))?;
         let solver = Solver::new(&set).max_memory(patterns.reading.max_memory);

@@ -2,7 +2,7 @@
 
 use super::widths::{DEPENDENCE, Widths};
 use crate::base::ByteSet;
-use crate::compile::frequencies::{Frequencies, coarse_rarity};
+use crate::compile::frequencies::{Frequencies, coarse_rarity, extend_triple_hash};
 use crate::compile::pipeline::Literals;
 use crate::compile::profile::{Branch, Run};
 use crate::image::payload::Factors;
@@ -87,7 +87,7 @@ struct Rarities {
     mask: u8,
     /// In bits, for each byte.
     of_bytes: [f64; 256],
-    /// By hash. Three bytes that many patterns have in a row, as "ing" or "php", are common in their texts too.
+    /// How often the patterns have each, by hash.
     triples: Vec<u32>,
 }
 
@@ -146,7 +146,7 @@ impl Rarities {
 }
 
 fn triple_hash(triple: &[u8], mask: u8) -> usize {
-    triple.iter().fold(0, |hash: u16, byte| hash.wrapping_mul(67) ^ u16::from(byte & mask)).into()
+    triple.iter().fold(0, |hash, byte| extend_triple_hash(hash, byte & mask)).into()
 }
 
 pub(super) fn of_branches(

@@ -3,7 +3,7 @@
 //! `[\w.]{1,50} "@example." ("com" | "org")` is cut before the `@`. Its needles lie in the two ways that the rest can
 //! begin, and a find of one points to the cut, from which the runtime reads both ways.
 
-use super::needles::{self, Chooser, Needle};
+use super::needles::{self, Chooser, Needle, is_solid};
 use super::prefixes::prefixes;
 use super::programs::{self, Source};
 use crate::base::{ByteSet, Numbering};
@@ -11,7 +11,7 @@ use crate::compile::budget::{Budget, OverBudget};
 use crate::compile::frequencies::{Frequencies, dependent};
 use crate::compile::item::Item;
 use crate::image::Bytes;
-use crate::image::needles::{CONFIRMED_BYTES, NEEDLE_BYTES};
+use crate::image::needles::CONFIRMED_BYTES;
 use crate::image::payload::{Engine, TriggerFinder, Triggers};
 use crate::spec::pattern::Expr;
 
@@ -28,6 +28,8 @@ const LOOSE_NEEDLE_LOAD: f64 = 2e-5;
 const LATER_CUT_GAIN: f64 = 1.5;
 /// With fewer bytes in a row that can be spelt out, a prefix is loose.
 const LEAST_SOLID: usize = 3;
+/// About so many bytes of a needle are tested, by its filter and its guards.
+const PROBED_BYTES: usize = 12;
 const SHORT_RULE: usize = 64;
 const BYTES_PER_SET: u64 = 2 * size_of::<ByteSet>() as u64;
 
@@ -133,19 +135,15 @@ impl<'a> Rule<'a> {
 fn rate_of(prefix: &[ByteSet], frequencies: &Frequencies) -> f64 {
     // Beyond ASCII, a class says little: a text in one script has its lead bytes, and then always what follows them.
     let chance = |set: &ByteSet| {
-        if set.len() > CONFIRMED_BYTES && set.iter().any(|byte| !byte.is_ascii()) {
-            1.0
-        } else {
-            frequencies.chance(set)
-        }
+        if !is_solid(set) && set.iter().any(|byte| !byte.is_ascii()) { 1.0 } else { frequencies.chance(set) }
     };
     let chances: Vec<f64> = prefix.iter().map(chance).collect();
-    let stretches = chances.windows(chances.len().min(NEEDLE_BYTES - 4));
+    let stretches = chances.windows(chances.len().min(PROBED_BYTES));
     dependent(stretches.map(|stretch| stretch.iter().product()).fold(1.0, f64::min))
 }
 
 fn longest_solid(prefix: &[ByteSet]) -> usize {
-    prefix.split(|set| set.len() > CONFIRMED_BYTES).map(<[ByteSet]>::len).max().unwrap_or(0)
+    prefix.split(|set| !is_solid(set)).map(<[ByteSet]>::len).max().unwrap_or(0)
 }
 
 fn load_of(prefix: &[ByteSet]) -> f64 {

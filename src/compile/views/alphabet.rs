@@ -8,7 +8,7 @@ use crate::spec::case_orbit;
 use crate::spec::pattern::{CharRanges, Expr, Reading};
 
 #[derive(Debug)]
-pub(super) struct Alphabet {
+pub(super) struct Utf16Alphabet {
     units: Vec<u8>,
     shortest: usize,
     /// What is costly to add, and has been added.
@@ -16,7 +16,7 @@ pub(super) struct Alphabet {
     classes: FxHashSet<CharRanges>,
 }
 
-impl Alphabet {
+impl Utf16Alphabet {
     pub(super) fn new() -> Self {
         Self {
             units: vec![0; Utf16::ALPHABET_BYTES],

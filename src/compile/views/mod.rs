@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use self::alphabet::Alphabet;
+use self::alphabet::Utf16Alphabet;
 use self::spellings::Table;
 use self::unicode::Ignored;
 use super::error::BuildError;
@@ -69,7 +69,7 @@ pub(super) fn split<'a>(set: &PatternSet, items: &mut Vec<Item<'a>>) -> Result<V
 impl<'a> Group<'a> {
     fn new(set: &PatternSet, items: Vec<Item<'a>>, normal: Option<Normal>, is_utf16: bool) -> Result<Self, BuildError> {
         let mut group = Self { views: Views::default(), items, normalized: None };
-        let mut alphabet = is_utf16.then(Alphabet::new);
+        let mut alphabet = is_utf16.then(Utf16Alphabet::new);
         match normal {
             Some(normal) => group.normalize(set, normal, alphabet.as_mut())?,
             None => alphabet.iter_mut().for_each(|alphabet| group.items.iter().for_each(|item| alphabet.add(item))),
@@ -106,7 +106,7 @@ impl<'a> Group<'a> {
         &mut self,
         set: &PatternSet,
         normal: Normal,
-        alphabet: Option<&mut Alphabet>,
+        alphabet: Option<&mut Utf16Alphabet>,
     ) -> Result<(), BuildError> {
         let has_space = |item: &Item| text_of(item).chars().any(char::is_whitespace);
         let collapses = normal.spacing && self.items.iter().any(has_space);

@@ -13,13 +13,15 @@ pub(super) const UTF_16_MARK_BYTES: usize = 2;
 
 /// A text has at most one odd unit in so many.
 const ODD_UNIT_SPACING: usize = 64;
+/// Fewer Han characters consist of ASCII bytes too often.
+const TELLING_ASCII_UNITS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
     Text,
     /// Nothing speaks against text, and nothing for it.
     Unknown,
-    /// More like a damaged text than like a binary.
+    /// More like a damaged text than like a binary, or as much like ASCII.
     FlawedText,
     Binary,
 }
@@ -36,11 +38,15 @@ pub(super) fn judge(input: &mut Peek, encoding: &'static Encoding) -> io::Result
         let census = Census::of(head, encoding);
         census.has_line && census.invalid == 0
     };
-    let census = Census::of(input.head(|head| head.len() >= HEAD_BYTES || has_sound_line(head))?, encoding);
+    let head = input.head(|head| head.len() >= HEAD_BYTES || has_sound_line(head))?;
+    let census = Census::of(head, encoding);
+    // Any two letters are a Han character in UTF-16.
+    let is_ascii = census.all >= TELLING_ASCII_UNITS
+        && head[UTF_16_MARK_BYTES..].iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
     let odd = census.invalid + census.private;
     Ok(if odd >= census.ascii && odd * ODD_UNIT_SPACING > census.all {
         Verdict::Binary
-    } else if census.invalid > 0 {
+    } else if census.invalid > 0 || is_ascii {
         Verdict::FlawedText
     } else if census.ascii == 0 && census.all > 0 {
         Verdict::Unknown

@@ -6,7 +6,7 @@ mod mark;
 pub(super) mod open;
 mod peek;
 mod records;
-mod signs;
+pub(super) mod signs;
 pub(super) mod texts;
 mod unpack;
 pub(super) mod walk;

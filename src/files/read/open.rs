@@ -112,7 +112,7 @@ fn open_file(path: &Path, files: &Files) -> io::Result<Reader> {
     let Some(output) = &files.output else { return Ok(Box::new(file)) };
     let handle = Handle::from_file(file)?;
     if handle == **output {
-        return Err(Cause::new(FileErrorKind::Read, "it is also the output; send the output elsewhere").into());
+        return Err(Cause::new(FileErrorKind::Read, Files::IS_ALSO_OUTPUT).into());
     }
     Ok(Box::new(Compared(handle)))
 }

@@ -22,14 +22,21 @@ const ARCHIVES: [(&[u8], &str, &str); 17] = [
     (b"\xED\xAB\xEE\xDB", "rpm", "rpm2cpio"),
     (b"!<arch>\ndebian-binary", "dpkg", "dpkg-deb --fsys-tarfile"),
     (b"xar!\0\x1C", "xar", "7z x -so"),
-    (b"%PDF-", "PDF", "pdftotext"),
+    (PDF_SIGNATURE, "PDF", "pdftotext"),
 ];
+
+const PDF_SIGNATURE: &[u8] = b"%PDF-";
+/// Where a tar has its signature, and that in its two usual forms.
+const TAR_SIGNATURE_AT: usize = 257;
+const TAR_SIGNATURES: [&[u8]; 2] = [b"ustar\0", b"ustar "];
+/// Every signature ends within so many bytes.
+pub(crate) const SIGNATURE_BYTES: usize = TAR_SIGNATURE_AT + TAR_SIGNATURES[0].len();
 
 /// So many letters after a header are a sequence, whatever follows them.
 const TELLING_LETTERS: usize = 100;
 
 /// The name of the format that the bytes are packed in, and a command that unpacks it.
-pub(super) fn archive(head: &[u8]) -> Option<(&'static str, &'static str)> {
+pub(crate) fn archive(head: &[u8]) -> Option<(&'static str, &'static str)> {
     match head {
         [b'B', b'Z', b'h', b'1'..=b'9', block @ ..] if block.starts_with(b"1AY&SY") => Some(("bzip2", "bzip2 -dc")),
         // Its usual properties, a dictionary size, and a length that is unknown or plausible.
@@ -38,6 +45,17 @@ pub(super) fn archive(head: &[u8]) -> Option<(&'static str, &'static str)> {
         _ if packing_of(head).is_some() => Some(("gzip or zstd twice", "zstd -dc")),
         _ => ARCHIVES.iter().find(|(signature, ..)| head.starts_with(signature)).map(|&(_, name, tool)| (name, tool)),
     }
+}
+
+/// Whether it is an archive with no checksum of its content, which therefore may change if it keeps its length.
+pub(crate) fn may_be_masked(head: &[u8]) -> bool {
+    is_tar(head) || head.starts_with(PDF_SIGNATURE)
+}
+
+pub(super) fn is_tar(head: &[u8]) -> bool {
+    // A text may have the word at that place, but not the zeros that end a name.
+    head.get(TAR_SIGNATURE_AT..SIGNATURE_BYTES).is_some_and(|signature| TAR_SIGNATURES.contains(&signature))
+        && head[..TAR_SIGNATURE_AT].contains(&0)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -125,6 +125,6 @@ fn damaged(error: io::Error, format: &str) -> io::Error {
     if error.get_ref().is_some_and(|inner| inner.is::<Cause>()) {
         return error;
     }
-    let remedy = "fetch it again, or search it as it is with `Files::unpack(false)`";
+    let remedy = "fetch it again; a search can take it as it is with `Files::unpack(false)`";
     Cause::new(FileErrorKind::Packing, format!("its {format} data is damaged or cut short ({error}); {remedy}")).into()
 }

@@ -9,10 +9,11 @@ use crate::base::utf8;
 use crate::files::warning::WarningKind;
 use crate::sequences::SequenceFormat;
 
-/// Every signature is shorter.
-const SIGNATURE_BYTES: usize = 32;
-/// Fewer bytes look like UTF-16 too easily.
+/// Fewer bytes look like UTF-16 too easily, and more are not waited for.
 const TELLING_UTF_16_BYTES: usize = 8;
+const AMPLE_UTF_16_BYTES: usize = 32;
+/// So many characters of ASCII in a row show UTF-32 without a mark.
+const TELLING_UTF_32_UNITS: usize = 4;
 /// After so much, a text that has shown no sequence has none.
 const MAX_HEAD_BYTES: usize = 64 << 10;
 /// One invalid byte in this many is an accident, not an encoding.
@@ -68,14 +69,14 @@ impl<R> Watch<R> {
     }
 
     fn judge_head(&mut self, head: &[u8], has_ended: bool) {
-        let is_short = !has_ended && head.len() < SIGNATURE_BYTES;
+        let awaits = |bytes: usize| !has_ended && head.len() < bytes;
         if self.suspicions.archive {
             self.look_for_archive(head);
-            self.suspicions.archive = is_short;
+            self.suspicions.archive = awaits(signs::SIGNATURE_BYTES);
         }
         if self.suspicions.wide_encoding && (has_ended || head.len() >= TELLING_UTF_16_BYTES) {
             self.look_for_wide_encoding(head);
-            self.suspicions.wide_encoding = is_short;
+            self.suspicions.wide_encoding = awaits(AMPLE_UTF_16_BYTES);
         }
         if let Some(advice) = self.suspicions.records.take() {
             match signs::likeness(head, has_ended) {
@@ -91,11 +92,22 @@ impl<R> Watch<R> {
             let message = format!("this is packed by {format}, and is searched as it is; unpack it with `{command}`");
             self.log.warn(WarningKind::Archive, message);
             self.suspicions.legacy_encoding = false;
+        } else if signs::is_tar(head) {
+            let message = "this tar is read as it is, which misses what is packed inside it, and a replacement of \
+                another length damages it; unpack it with `tar -xf`";
+            self.log.warn(WarningKind::Archive, message);
         }
     }
 
     fn look_for_wide_encoding(&self, head: &[u8]) {
-        if head.starts_with(b"\0\0\xFE\xFF") {
+        let is_ascii_in = |order: fn([u8; 4]) -> u32| {
+            let is_text = |unit| matches!(char::from_u32(order(unit)), Some('\t' | '\n' | '\r' | ' '..='~'));
+            head.as_chunks()
+                .0
+                .first_chunk::<TELLING_UTF_32_UNITS>()
+                .is_some_and(|units| units.map(is_text) == [true; _])
+        };
+        if head.starts_with(b"\0\0\xFE\xFF") || is_ascii_in(u32::from_le_bytes) || is_ascii_in(u32::from_be_bytes) {
             self.log.warn(WarningKind::Encoding, UTF_32);
         } else if let Some(name) = crate::charset::unmarked_utf16(head) {
             let remedy = format!("if it is, use `Files::encoding({name:?})`");

@@ -34,7 +34,7 @@ pub(crate) struct Piece {
     pub(super) is_entered: bool,
     /// How many stop signs end its record. They are the last bytes of its window.
     pub(super) stops: usize,
-    /// In a sequence file, an empty piece after the records does that.
+    /// Whether it is its file's last. In a sequence file, that is an empty piece after the records.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the programs read it"))]
     pub(crate) ends_file: bool,
     /// How many lines and characters come before its range, if they are counted.

@@ -1,5 +1,6 @@
 //! Copies a file with its matches replaced, in the encoding and the packing that it had.
 
+mod archive;
 mod pack;
 mod replace;
 mod splice;

@@ -16,8 +16,15 @@ const BGZF_END: &[u8; 28] = b"\x1F\x8B\x08\x04\0\0\0\0\0\xFF\x06\0BC\x02\0\x1B\0
 
 pub(super) enum Packer<W: Write> {
     Plain(W),
-    Gzip(GzEncoder<W>),
-    Bgzf { out: W, block: Vec<u8> },
+    /// An encoder that is dropped ends its stream, so it gets a buffer: a copy that failed must not pass for whole.
+    Gzip {
+        out: W,
+        encoder: GzEncoder<Vec<u8>>,
+    },
+    Bgzf {
+        out: W,
+        block: Vec<u8>,
+    },
     Zstd(zstd::Encoder<'static, W>),
 }
 
@@ -25,7 +32,7 @@ impl<W: Write> Packer<W> {
     pub(super) fn new(out: W, packing: Option<Packing>) -> io::Result<Self> {
         Ok(match packing {
             None => Self::Plain(out),
-            Some(Packing::Gzip) => Self::Gzip(GzEncoder::new(out, Compression::default())),
+            Some(Packing::Gzip) => Self::Gzip { out, encoder: GzEncoder::new(Vec::new(), Compression::default()) },
             Some(Packing::Bgzf) => Self::Bgzf { out, block: Vec::new() },
             Some(Packing::Zstd) => {
                 let mut encoder = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
@@ -38,7 +45,7 @@ impl<W: Write> Packer<W> {
     pub(super) fn finish(self) -> io::Result<W> {
         match self {
             Self::Plain(out) => Ok(out),
-            Self::Gzip(encoder) => encoder.finish(),
+            Self::Gzip { mut out, encoder } => out.write_all(&encoder.finish()?).map(|()| out),
             Self::Bgzf { mut out, mut block } => {
                 write_block(&mut block, &mut out)?;
                 out.write_all(BGZF_END).map(|()| out)
@@ -52,7 +59,10 @@ impl<W: Write> Write for Packer<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::Plain(out) => out.write(bytes),
-            Self::Gzip(encoder) => encoder.write(bytes),
+            Self::Gzip { out, encoder } => {
+                let count = encoder.write(bytes)?;
+                out.write_all(encoder.get_mut().drain(..).as_slice()).map(|()| count)
+            }
             Self::Bgzf { out, block } => {
                 if block.len() == BGZF_BLOCK_BYTES {
                     write_block(block, out)?;
@@ -65,8 +75,7 @@ impl<W: Write> Write for Packer<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         match self {
-            Self::Plain(out) | Self::Bgzf { out, .. } => out.flush(),
-            Self::Gzip(encoder) => encoder.flush(),
+            Self::Plain(out) | Self::Gzip { out, .. } | Self::Bgzf { out, .. } => out.flush(),
             Self::Zstd(encoder) => encoder.flush(),
         }
     }
@@ -85,4 +94,20 @@ fn write_block(block: &mut Vec<u8>, out: &mut impl Write) -> io::Result<()> {
     member[BGZF_SIZE_AT..][..2].copy_from_slice(&size.to_le_bytes());
     block.clear();
     out.write_all(&member)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use super::*;
+
+    #[test]
+    fn a_gzip_that_was_not_finished_does_not_pass_for_whole() {
+        let noise: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..)).take(200_000).collect();
+        let mut written = Vec::new();
+        Packer::new(&mut written, Some(Packing::Gzip)).unwrap().write_all(&noise).unwrap();
+        assert!(!written.is_empty());
+        assert!(flate2::read::GzDecoder::new(&written[..]).read_to_end(&mut Vec::new()).is_err());
+    }
 }

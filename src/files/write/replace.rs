@@ -5,8 +5,10 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::archive::Fingerprint;
 use super::pack::Packer;
 use super::splice::Splicer;
+use crate::base::utf8;
 use crate::files::error::{Cause, FileError, FileErrorKind};
 use crate::files::event::Event;
 use crate::files::input::{Input, Reader};
@@ -46,7 +48,8 @@ impl Files {
         Original::open(self, input.into(), purpose(replacer))?.copy(replacer, writer, visit)
     }
 
-    /// Like [`replace`](Self::replace), but writes a file, all or nothing. It may be the input.
+    /// Like [`replace`](Self::replace), but writes a file, all or nothing. It may be the input, unless that is an
+    /// archive which it would damage.
     ///
     /// The input keeps its packing. Any other file is packed if its name ends in `.gz`, `.bgz` or `.zst`. A file that is
     /// there keeps its owner, permissions and extended attributes, or a warning says what it lost.
@@ -59,18 +62,26 @@ impl Files {
     ) -> Result<(), FileError> {
         let (input, path) = (input.into(), path.as_ref());
         let is_in_place = input.reader.is_none() && is_same_file(&input.path, path);
-        let original = Original::open(self, input, purpose(replacer))?;
+        let mut original = Original::open(self, input, purpose(replacer))?;
         let packing = match (Packing::of_name(path), original.opened.packing) {
             (_, stored) if is_in_place => stored,
             (Some(Packing::Gzip), Some(Packing::Bgzf)) => Some(Packing::Bgzf),
             (named, _) => named,
         };
-        let unsaved = |cause| FileError::new(path, Cause::saving(cause));
+        let file = Replacement::begin(path);
+        let is_direct = matches!(file, Ok(Replacement::Direct(_)));
+        let unsaved = |cause| FileError::new(path, if is_direct { cause } else { Cause::saving(cause) });
         let failed = |error| unsaved(Cause::of(error, FileErrorKind::Write));
-        let mut packer = Replacement::begin(path).and_then(|file| Packer::new(file, packing)).map_err(failed)?;
+        let mut packer = file.and_then(|file| Packer::new(file, packing)).map_err(failed)?;
+        let (read, written) = (Fingerprint::default(), Fingerprint::default());
+        original.opened.bytes = Box::new(read.tap(original.opened.bytes));
         original
-            .copy(replacer, &mut packer, &mut visit)
+            .copy(replacer, written.tap(&mut packer), &mut visit)
             .map_err(|error| if error.kind() == FileErrorKind::Write { unsaved(error.cause) } else { error })?;
+        if is_in_place && self.unpack && read.is_archive_damaged_in(&written) {
+            let cause = "replacing would damage this archive, so it is left as it was; unpack it first";
+            return Err(FileError::new(path, Cause::new(FileErrorKind::Packing, cause)));
+        }
         let losses = packer.finish().and_then(Replacement::commit).map_err(failed)?;
         // The file is written, so there is nothing left to stop.
         let _ = losses.into_iter().try_for_each(|loss| {
@@ -133,7 +144,7 @@ impl Original {
             let (mut splicer, stored) = Splicer::new(opened.bytes, encoding, out).map_err(ReplaceError::Read)?;
             opened.bytes = stored;
             if opened.has_utf16_mark {
-                splicer.write_all("\u{FEFF}".as_bytes()).map_err(ReplaceError::Write)?;
+                splicer.write_all(utf8::MARK).map_err(ReplaceError::Write)?;
             }
             replacer.copy_to(reporting(opened), splicer)
         };

@@ -111,9 +111,14 @@ impl<W: Write> Splicer<W> {
         let mut encoder = self.encoding.new_encoder();
         let most = encoder.max_buffer_length_from_utf8_without_replacement(text.len());
         let mut bytes = Vec::with_capacity(most.unwrap_or(0));
+        let name = self.encoding.name();
         match encoder.encode_from_utf8_to_vec_without_replacement(text, &mut bytes, true) {
             (EncoderResult::Unmappable(character), _) => {
-                Err(unfit(format_args!("{} cannot hold the replacement's {character:?}", self.encoding.name())))
+                Err(unfit(format_args!("{name} cannot hold the replacement's {character:?}")))
+            }
+            // Shift_JIS writes the yen sign as a backslash.
+            _ if self.encoding.decode_without_bom_handling(&bytes).0 != text => {
+                Err(unfit(format_args!("{name} cannot hold the replacement {text:?} as it is")))
             }
             _ => Ok(bytes),
         }

@@ -1,12 +1,14 @@
 //! From a parsed rule to what it matches.
 
+use rustc_hash::FxHashSet;
+
 use super::lexemes::{Class, Text};
 use super::tree::{Kind, Node};
 use crate::base::Conditions;
 use crate::spec::attributes::{Attributes, Content};
 use crate::spec::error::TextError;
 use crate::spec::limits::MAX_VARIANTS;
-use crate::spec::pattern::{Alphabet, Case, Expr, Forms, Reading};
+use crate::spec::pattern::{Alphabet, Case, CharRanges, Expr, Forms, Reading};
 use crate::spec::syntax;
 use crate::spec::unicode::{class_expr, literal_expr, negated};
 
@@ -18,7 +20,13 @@ pub(crate) fn lower(node: &Node, attributes: &Attributes, spec_length: usize) ->
     } else if spell(node, &mut literal) {
         attributes.spelled(literal, attributes.case())
     } else {
-        let mut lowering = Lowering { attributes, case: attributes.case(), alphabet: Alphabet::Any, spec_length };
+        let mut lowering = Lowering {
+            attributes,
+            case: attributes.case(),
+            alphabet: Alphabet::Any,
+            spec_length,
+            classes: FxHashSet::default(),
+        };
         let anchored = lowering.anchored(node)?;
         attributes.apply(Forms { anchored, alphabet: lowering.alphabet })
     };
@@ -43,6 +51,8 @@ struct Lowering<'a> {
     case: Case,
     alphabet: Alphabet,
     spec_length: usize,
+    /// Each use of a `let` makes its classes anew, and one can take kilobytes.
+    classes: FxHashSet<CharRanges>,
 }
 
 impl Lowering<'_> {
@@ -56,7 +66,7 @@ impl Lowering<'_> {
                 "`<` must come at the start of its rule and `>` at the end, outside any repeat",
             )
         };
-        let forms = match &node.kind {
+        let mut forms = match &node.kind {
             Kind::Notation(syntax, written) => {
                 let forms = syntax::parse(written, *syntax, self.attributes).map_err(|error| error.within(at))?;
                 self.alphabet = if forms.alphabet == Alphabet::Any { self.alphabet } else { forms.alphabet };
@@ -106,6 +116,9 @@ impl Lowering<'_> {
                 heads.into_iter().map(|(parts, anchors)| (Expr::sequence(parts), anchors)).collect()
             }
         };
+        if matches!(node.kind, Kind::Notation(..) | Kind::Class(_)) {
+            forms.iter_mut().for_each(|(expr, _)| expr.share_classes(&mut self.classes));
+        }
         if forms.len() > MAX_VARIANTS {
             return Err(TextError::new(
                 at,

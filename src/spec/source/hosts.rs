@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::distinct::Distinct;
 use super::edges::Entry;
 use super::intake::Intake;
+use crate::base::utf8;
 use crate::spec::attributes::Boundary;
 use crate::spec::document::{Document, Line};
 use crate::spec::error::{SourceError, TextError};
@@ -79,10 +80,17 @@ fn add_names(intake: &mut Intake, line: Line, distinct: &mut Distinct) -> Result
 
 /// The words before any comment.
 fn fields(line: Line<'_>) -> impl Iterator<Item = Entry<'_>> {
-    let uncommented = &line.text[..memchr::memchr(b'#', line.text).unwrap_or(line.text.len())];
+    let (mut uncommented, comment) = line.text.split_at(memchr::memchr(b'#', line.text).unwrap_or(line.text.len()));
+    // An ad blocker's `example.com##.banner` hides a part of a page, and must not pass for the name of a site to block.
+    let is_lone_name = |name: &[u8]| !name.is_empty() && !name.iter().any(u8::is_ascii_whitespace);
+    if matches!(comment, [b'#', b'#' | b'@' | b'?' | b'$' | b'%', ..])
+        && is_lone_name(uncommented.strip_prefix(utf8::MARK).unwrap_or(uncommented).trim_ascii_start())
+    {
+        uncommented = &line.text[..uncommented.len() + 1];
+    }
     let words = uncommented.split(u8::is_ascii_whitespace).scan(line.start, |start, text| {
         // Files that were joined keep their marks.
-        let unmarked = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+        let unmarked = text.strip_prefix(utf8::MARK).unwrap_or(text);
         *start += text.len() + 1;
         Some(Entry { text: unmarked, start: *start - 1 - unmarked.len() }.trimmed())
     });

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::warning::{Warning, is_word_without_spaces};
+use super::warning::Warning;
 use crate::spec::attributes::{Attributes, Content};
 use crate::spec::error::{SourceError, TextError, source_name};
 use crate::spec::options::{SourceOptions, Syntax};
@@ -73,8 +73,8 @@ impl<'a> Intake<'a> {
 
     /// Adds a pattern that has been read already.
     pub(super) fn push(&mut self, text: &[u8], content: Content, line: u32) -> Result<(), TextError> {
-        if is_word_without_spaces(text, &content, &self.attributes) {
-            self.warn_once(Warning::WordWithoutSpaces, line);
+        for warning in Warning::earned_by(text, &content, &self.attributes) {
+            self.warn_once(warning, line);
         }
         self.set.push(text, line, content)
     }

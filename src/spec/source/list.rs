@@ -12,8 +12,6 @@ use crate::spec::options::{SourceKind, Syntax};
 use crate::spec::set::Rule;
 use crate::spec::syntax::hex;
 
-const MARK: &[u8] = "\u{FEFF}".as_bytes();
-
 pub(in crate::spec) fn read(intake: &mut Intake, document: &Document) -> Result<(), SourceError> {
     if let Some(kind) = likely_kind(&document.text).filter(|_| intake.options.kind.is_none()) {
         let advice = format!("each line is read as one pattern; if that is not meant, use `SourceKind::{kind:?}`");
@@ -31,6 +29,8 @@ pub(super) fn read_entries(intake: &mut Intake, document: &Document, syntax: Syn
     }
     let mut distinct = Distinct::new(lines, false);
     let signatures = (syntax == Syntax::Hex).then(|| str::from_utf8(&document.text).ok()).flatten();
+    let uncommented = signatures.filter(|_| intake.options.comments).map(hex::without_list_comments);
+    let signatures = uncommented.as_deref().or(signatures);
     let mut unread = 0;
     for line in document.lines() {
         if line.start < unread {
@@ -38,8 +38,8 @@ pub(super) fn read_entries(intake: &mut Intake, document: &Document, syntax: Syn
         }
         let mut entry = Entry { text: line.text, start: line.start };
         // Files that were joined keep their marks.
-        if let Some(unmarked) = line.text.strip_prefix(MARK).filter(|_| !document.is_raw) {
-            entry = Entry { text: unmarked, start: line.start + MARK.len() };
+        if let Some(unmarked) = line.text.strip_prefix(utf8::MARK).filter(|_| !document.is_raw) {
+            entry = Entry { text: unmarked, start: line.start + utf8::MARK.len() };
         }
         if let Some(signatures) = signatures {
             let signature = signature_at(signatures, entry.start);
@@ -51,7 +51,9 @@ pub(super) fn read_entries(intake: &mut Intake, document: &Document, syntax: Syn
             entry = if hex::opens_brace(signature) { entry.trimmed() } else { entry };
         }
         let looks_like_comment = entry.text == b"#" || entry.text.starts_with(b"# ");
-        if intake.options.comments {
+        if uncommented.is_some() {
+            entry = entry.trimmed_at_end();
+        } else if intake.options.comments {
             entry = without_comment(entry);
         } else if looks_like_comment {
             intake.warn_once(Warning::Comment, line.number);

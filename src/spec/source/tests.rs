@@ -77,9 +77,14 @@ fn a_hosts_file_gives_each_foreign_name_once() {
     let set = read("hosts", hosts.as_bytes(), &options).unwrap();
     assert_eq!(texts(&set), ["Ads.example", "b.example", "c.example", "d.example", "e_1.example", "192.0.2.1"]);
     assert_eq!((&set.attributes(0).boundary, set.attributes(0).case()), (&Some(Boundary::Domain), Case::IgnoreAscii));
-    for (line, place) in
-        [("||a.example^", "1:1"), ("0.0.0.0 a.example/x", "1:18"), ("A list of ads", "1:1"), (".", "1:2")]
-    {
+    for (line, place) in [
+        ("||a.example^", "1:1"),
+        ("0.0.0.0 a.example/x", "1:18"),
+        ("A list of ads", "1:1"),
+        (".", "1:2"),
+        ("a.example##.ad", "1:10"),
+        ("a.example#@#.ad", "1:10"),
+    ] {
         assert!(
             read("hosts", line.as_bytes(), &options).unwrap_err().starts_with(&format!("hosts:{place}: ")),
             "{line}"
@@ -95,6 +100,35 @@ fn a_pasted_signature_may_span_lines() {
     let is = |pattern, bytes: &[u8]| matches!(set.body(pattern), Body::Variants([only]) if only.expr == Expr::Text(bytes.into(), Reading::Exact));
     assert!(set.len() == 2 && is(0, b"AB") && is(1, b"CD") && set.warnings().is_empty());
     assert_eq!([set.origin(0), set.origin(1)], ["a.txt:3", "a.txt:7"]);
+}
+
+#[test]
+fn the_two_kinds_of_comment_in_a_list_of_signatures_leave_each_other_alone() {
+    let list = "# in /tmp/*\n41 # {\n42 /* # zip */ 43\n{ 44 // issue #12\n 45 } # é\n";
+    let set = read("a.txt", list.as_bytes(), &SourceOptions::new().syntax(Syntax::Hex).comments(true)).unwrap();
+    assert_eq!(texts(&set), ["41", "42 /* # zip */ 43", "{ 44 // issue #12\n 45 }"]);
+    assert_eq!(set.warnings(), [""; 0]);
+}
+
+#[test]
+fn a_short_spec_cannot_take_gigabytes() {
+    let tenfold = |level: usize| format!("let x{} = {}\n", level + 1, format!("x{level} ").repeat(10));
+    let lets = |first: &str, levels| format!("let x0 = {first}\n{}", (0..levels).map(tenfold).collect::<String>());
+    let peak = |spec: String, is_sound: bool| {
+        let compile = || {
+            let set = read("a.pat", spec.as_bytes(), &SourceOptions::new());
+            assert_eq!(set.is_ok(), is_sound, "{spec}");
+        };
+        allocation_counter::measure(compile).bytes_max
+    };
+    assert!(peak(lets("[\\w]", 4) + "a = x4", true) < 8 << 20);
+    let alternatives = ["\"x\"{1,1000}"; 1000].join(" | ");
+    assert!(peak(format!("a = {alternatives} : ignore-accents"), false) < 100 << 20);
+
+    let empty_choices = format!("a = /(?:{}a|b)cd/ : mismatches 1", "(|)".repeat(40));
+    assert!(
+        Matcher::from_bytes(&image("a.pat", empty_choices.as_bytes(), &SourceOptions::new())).unwrap().is_match("acx")
+    );
 }
 
 #[test]
@@ -123,6 +157,9 @@ fn likely_mistakes_earn_one_warning_that_names_the_remedy() {
         ("a.txt", "\nGGTCTC\nGAATTC\n", &both_strands, Some("`Syntax::Dna`")),
         ("a.txt", "GGTCTC\n", &both_strands.clone().ignore_ascii_case(true), None),
         ("a.txt", "GGTCTC\n", &both_strands.clone().syntax(Syntax::Dna), None),
+        ("a.txt", "cafe\ncafé\n", &plain.clone().mismatches(1), Some("counts bytes")),
+        ("a.pat", "a = hex \"C3 28\"\nb = \"é\" [0-9]", &plain.clone().mismatches(1), Some("counts bytes")),
+        ("a.txt", "\nGGTCTC\n", &plain.clone().exact_last(3), Some("without `mismatches`")),
         ("a.fa", "\n>p\nMKWVT\n", &plain, Some("`Syntax::Prosite`")),
         ("a.fa", ">primer\nGTGYCAGCMGCCGCGGTAA\n", &plain, None),
         ("a.csv", "pattern,replacement\n_, \n-, \n", &plain, Some("double quotes")),

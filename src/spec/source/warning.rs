@@ -15,6 +15,8 @@ pub(super) enum Warning {
     WordWithoutSpaces,
     CaseOfBases,
     PeptideAsDna,
+    MismatchesCountBytes,
+    ExactWithoutMismatches,
 }
 
 impl Warning {
@@ -41,31 +43,54 @@ impl Warning {
                  use `Syntax::Dna`, or `list dna` in a spec"
             }
             Self::PeptideAsDna => "this record looks like a peptide, but is read as DNA; use `Syntax::Prosite`",
+            Self::MismatchesCountBytes => {
+                "`mismatches` counts bytes, so a wrong character beyond ASCII may be several mismatches, and one of \
+                 another length is not found"
+            }
+            Self::ExactWithoutMismatches => {
+                "`exact-first` and `exact-last` have no effect without `mismatches`; add that, or drop them"
+            }
         }
+    }
+
+    /// Those that a pattern earns by its attributes.
+    pub(super) fn earned_by(
+        text: &[u8],
+        content: &Content,
+        attributes: &Attributes,
+    ) -> impl Iterator<Item = Self> + use<> {
+        let is_word = attributes.boundary == Some(Boundary::Word);
+        let has_exact_part = attributes.exact_first > 0 || attributes.exact_last > 0;
+        let names = |test: fn(char) -> bool| content_names(text, content, test);
+        let cases = [
+            (Self::WordWithoutSpaces, is_word && names(|one| UNSPACED.contains(one))),
+            (Self::MismatchesCountBytes, attributes.mismatches > Some(0) && names(|_| true)),
+            (Self::ExactWithoutMismatches, attributes.mismatches.is_none() && has_exact_part),
+        ];
+        cases.into_iter().filter_map(|(warning, is_earned)| is_earned.then_some(warning))
     }
 }
 
-/// Whether a pattern has `word` and a character of a script without spaces.
-pub(super) fn is_word_without_spaces(text: &[u8], content: &Content, attributes: &Attributes) -> bool {
-    attributes.boundary == Some(Boundary::Word)
-        && match content {
-            Content::AsWritten => has_unspaced(text),
-            Content::Literal(bytes, _) => has_unspaced(bytes),
-            Content::Variants(variants) => variants.iter().any(|variant| names_unspaced(&variant.expr)),
-        }
+/// Whether a pattern names a character beyond ASCII that passes a test.
+fn content_names(text: &[u8], content: &Content, test: fn(char) -> bool) -> bool {
+    match content {
+        Content::AsWritten => text_names(text, test),
+        Content::Literal(bytes, _) => text_names(bytes, test),
+        Content::Variants(variants) => variants.iter().any(|variant| expr_names(&variant.expr, test)),
+    }
 }
 
-fn has_unspaced(text: &[u8]) -> bool {
-    !text.is_ascii() && text.utf8_chunks().any(|chunk| chunk.valid().chars().any(|one| UNSPACED.contains(one)))
+fn text_names(text: &[u8], test: fn(char) -> bool) -> bool {
+    !text.is_ascii() && str::from_utf8(text).is_ok_and(|text| text.chars().any(|one| !one.is_ascii() && test(one)))
 }
 
-fn names_unspaced(expr: &Expr) -> bool {
+fn expr_names(expr: &Expr, test: fn(char) -> bool) -> bool {
     match expr {
-        Expr::Text(bytes, _) => has_unspaced(bytes),
-        // A class that merely includes such a script, as `\w` does, starts with another.
-        Expr::Chars(ranges) => UNSPACED.contains(ranges[0].0),
+        Expr::Text(bytes, _) => text_names(bytes, test),
+        // A class that merely includes such characters, as `\w` does, starts with another.
+        Expr::Chars(ranges) => !ranges[0].0.is_ascii() && test(ranges[0].0),
         Expr::Bytes(_) | Expr::Assert(_) => false,
-        Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(names_unspaced),
-        Expr::Repeat { inner, .. } => names_unspaced(inner),
+        Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(|part| expr_names(part, test)),
+        Expr::Repeat { inner, .. } => expr_names(inner, test),
     }
 }

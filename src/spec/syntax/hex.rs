@@ -43,6 +43,25 @@ pub(in crate::spec) fn entry_length(text: &str) -> usize {
     }
 }
 
+/// A list of signatures with spaces in place of its `#` comments. Neither kind of comment can start within the other.
+pub(in crate::spec) fn without_list_comments(list: &str) -> String {
+    let mut copy = String::with_capacity(list.len());
+    while let Some(next) = list[copy.len()..].chars().next() {
+        let rest = &list[copy.len()..];
+        let follows_space = || copy.chars().next_back().is_none_or(|last| last.is_whitespace() || last == '\u{FEFF}');
+        if next == '#' && follows_space() {
+            copy.extend(std::iter::repeat_n(' ', rest.find('\n').unwrap_or(rest.len())));
+        } else if let Some(inside) = rest.strip_prefix("/*") {
+            copy.push_str(&rest[..inside.find("*/").map_or(rest.len(), |end| end + "/**/".len())]);
+        } else if rest.starts_with("//") {
+            copy.push_str(&rest[..rest.find('\n').unwrap_or(rest.len())]);
+        } else {
+            copy.push(next);
+        }
+    }
+    copy
+}
+
 /// Whether a text is nothing but comments.
 pub(in crate::spec) fn is_blank(text: &str) -> bool {
     (blank, eof).parse(text).is_ok()

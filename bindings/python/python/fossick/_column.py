@@ -44,6 +44,8 @@ class ColumnMatcher:
         def of_text(text: Any) -> list[str]:
             return list(dict.fromkeys(found.label for found in self._matcher.find_all(text, kind)))
 
+        # It refuses a kind whose matches have no labels.
+        self._matcher.counts("", kind)
         return run(Search(lambda column: self._in(column).labels(kind), of_text), strings)
 
     def find_all(self, strings: object, kind: _Kind = "longest") -> Any:

@@ -21,6 +21,8 @@ class Search(NamedTuple):
 
 
 def run(search: Search, column: Any) -> Any:
+    # A wrong argument is an error even for a column without a text.
+    search.of_text("")
     if _is_of(column, "pandas", "Series", "Index"):
         return _in_pandas(search, column)
     if _is_of(column, "polars", "Series"):

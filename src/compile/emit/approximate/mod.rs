@@ -48,20 +48,12 @@ impl<'a> Approximates<'a> {
         items: &mut Vec<Item<'a>>,
         compiler: &Compiler,
         held: u64,
-        warnings: &mut Vec<String>,
     ) -> Result<Self, BuildError> {
         let taken: Vec<Item> = items.extract_if(.., |item| allows_mismatches(set, item.pattern as usize)).collect();
         let origin = |item: &Item| set.origin(item.pattern as usize);
         if let Some(item) = taken.first().filter(|_| compiler.effective_layout() != Layout::Auto) {
             let cause = "cannot be honoured by one automaton; use `Layout::Auto`".to_owned();
             return Err(BuildError::Mismatches { origin: origin(item), cause });
-        }
-        if let Some(item) = taken.iter().find(|item| strings::has_wide_characters(item)) {
-            warnings.push(format!(
-                "{}: `mismatches` counts bytes, so a wrong character beyond ASCII may be several mismatches, and one \
-                 of another length is not found",
-                origin(item)
-            ));
         }
         let needed = strings::bytes_needed(set, &taken)?;
         // Positions are counted in 32 bits.

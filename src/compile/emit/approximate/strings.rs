@@ -22,7 +22,8 @@ const BYTES_PER_STRING: u64 = 160;
 const NOT_ONE_LENGTH: &str = "needs a pattern of one length; make a rule of each length, or drop it";
 const NOT_SINGLE_BYTES: &str = "needs positions of one byte each, and this pattern has a class with characters beyond \
     ASCII, as `.`, `[^…]` and `ignore-case` make; list the bytes, or use `ignore-ascii-case`";
-const INNER_ASSERTION: &str = "cannot go with this pattern's assertions; keep them to its two ends, with no `boundary`";
+const INNER_ASSERTION: &str = "cannot go with this pattern's assertions; keep them to its two ends and outside any choice, \
+    with no `boundary` and no `Report::Ends`";
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ApproximateString<'a> {
@@ -120,19 +121,14 @@ pub(super) fn bytes_needed(set: &PatternSet, items: &[Item]) -> Result<u64, Buil
     Ok(needed)
 }
 
-/// Whether it is text with characters of several bytes.
-pub(super) fn has_wide_characters(item: &Item) -> bool {
-    item.literal().is_some_and(|(bytes, _)| !bytes.is_ascii() && str::from_utf8(bytes).is_ok())
-}
-
 #[derive(Clone, Copy)]
-struct Size {
+struct Measure {
     length: u64,
     ways: u64,
 }
 
-fn measure(expr: &Expr) -> Result<Size, &'static str> {
-    let one_way = |length: usize| Size { length: length as u64, ways: 1 };
+fn measure(expr: &Expr) -> Result<Measure, &'static str> {
+    let one_way = |length: usize| Measure { length: length as u64, ways: 1 };
     match expr {
         Expr::Text(bytes, _) => Ok(one_way(bytes.len())),
         Expr::Bytes(_) => Ok(one_way(1)),
@@ -140,17 +136,17 @@ fn measure(expr: &Expr) -> Result<Size, &'static str> {
         Expr::Assert(_) => Ok(one_way(0)),
         Expr::Sequence(parts) => parts.iter().try_fold(one_way(0), |sum, part| {
             let part = measure(part)?;
-            Ok(Size { length: sum.length + part.length, ways: sum.ways.saturating_mul(part.ways) })
+            Ok(Measure { length: sum.length + part.length, ways: sum.ways.saturating_mul(part.ways) })
         }),
         Expr::Choice(alternatives) => {
-            let sizes: Vec<Size> = alternatives.iter().map(measure).collect::<Result<_, _>>()?;
+            let sizes: Vec<Measure> = alternatives.iter().map(measure).collect::<Result<_, _>>()?;
             let length = sizes.first().map_or(0, |first| first.length);
-            let ways = if length == 1 { 1 } else { sizes.iter().fold(0, |sum, size| size.ways.saturating_add(sum)) };
-            sizes.iter().all(|size| size.length == length).then_some(Size { length, ways }).ok_or(NOT_ONE_LENGTH)
+            let ways = if length <= 1 { 1 } else { sizes.iter().fold(0, |sum, size| size.ways.saturating_add(sum)) };
+            sizes.iter().all(|size| size.length == length).then_some(Measure { length, ways }).ok_or(NOT_ONE_LENGTH)
         }
         Expr::Repeat { inner, least, most } => {
             let inner = measure(inner)?;
-            let size = Size { length: inner.length * u64::from(*most), ways: inner.ways.saturating_pow(*most) };
+            let size = Measure { length: inner.length * u64::from(*most), ways: inner.ways.saturating_pow(*most) };
             (least == most).then_some(size).ok_or(NOT_ONE_LENGTH)
         }
     }
@@ -213,7 +209,11 @@ impl Speller {
             Expr::Sequence(parts) => parts.iter().fold(vec![Vec::new()], |heads, part| joined(heads, &self.ways(part))),
             Expr::Choice(alternatives) => {
                 let ways: Vec<Vec<u32>> = alternatives.iter().flat_map(|one| self.ways(one)).collect();
-                if ways.iter().all(|way| way.len() == 1) { vec![vec![self.union(&ways.concat())]] } else { ways }
+                match ways.first().map(Vec::len) {
+                    Some(0) => vec![Vec::new()],
+                    Some(1) => vec![vec![self.union(&ways.concat())]],
+                    _ => ways,
+                }
             }
             Expr::Repeat { inner, most, .. } => {
                 let tails = self.ways(inner);

@@ -8,7 +8,7 @@ mod grams;
 mod needle;
 mod probes;
 
-pub(crate) use needle::{Chooser, Needle};
+pub(crate) use needle::{Chooser, Needle, is_solid};
 
 use crate::compile::frequencies::Frequencies;
 use crate::image::needles::{Filter, NeedlePass, Needles};

@@ -1,7 +1,7 @@
 //! Picks the needle of a generalized string: the stretch that a text is least likely to hold.
 
 use crate::base::ByteSet;
-use crate::compile::frequencies::{Frequencies, coarse_rarity};
+use crate::compile::frequencies::{Frequencies, coarse_rarity, extend_triple_hash};
 use crate::image::needles::{CONFIRMED_BYTES, NEEDLE_BYTES};
 
 /// A set with no more members than this can be spelt out.
@@ -52,14 +52,14 @@ impl Needle {
     }
 }
 
-fn is_solid(set: &ByteSet) -> bool {
+pub(crate) fn is_solid(set: &ByteSet) -> bool {
     set.len() <= MAX_SOLID_MEMBERS
 }
 
 #[derive(Debug)]
 pub(crate) struct Chooser<'a> {
     frequencies: &'a Frequencies,
-    /// By hash. Three bytes that many patterns have in a row, as "ing" or "php", are common in their texts too.
+    /// How often the patterns have each, by hash.
     triples: Vec<u16>,
     observed: u64,
 }
@@ -124,5 +124,5 @@ impl<'a> Chooser<'a> {
 
 fn triple_hash(triple: &[ByteSet; 3]) -> Option<usize> {
     let mut members = triple.iter().map(|set| set.iter().next().filter(|_| is_solid(set)));
-    members.try_fold(0u16, |hash, member| Some(hash.wrapping_mul(67) ^ u16::from(member?))).map(usize::from)
+    members.try_fold(0u16, |hash, member| Some(extend_triple_hash(hash, member?))).map(usize::from)
 }

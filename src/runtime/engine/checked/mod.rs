@@ -205,6 +205,7 @@ impl Checked {
         let reader = self.reader(Subject::plain(block.text), &mut scratch.reader);
         let mut checker = Checker::new(block, wanted, conditions, reader, &mut scratch.findings, self.sweep_all);
         let take = |trigger: &_, position| checker.take(trigger, position);
+        // The checker knows why it stopped.
         let _ = self.triggers.find(block.text, block.range.clone(), &mut scratch.triggers, take);
         if checker.finish() {
             spans.push(Span::default());

@@ -139,7 +139,8 @@ impl Triggers {
                 true => ControlFlow::Break(Stopped),
                 false => ControlFlow::Continue(()),
             };
-        needles.find_in_line(text, isize::MAX, |_, _| false, stop_at_first).is_break()
+        let is_never_a_match = |_: &[u8], _| false;
+        needles.find_in_line(text, isize::MAX, is_never_a_match, stop_at_first).is_break()
     }
 
     /// Marks those of some texts of a buffer that have one, if they are needles.

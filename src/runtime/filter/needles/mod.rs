@@ -225,16 +225,14 @@ impl Needles {
                 }
                 ControlFlow::Continue(())
             };
-            let is_judged = positions.len() >= JUDGED_BYTES;
-            let tried = if is_judged { pass.quick.iter().position(|quick| quick.backoff.is_due()) } else { None };
-            let filter =
-                if is_judged { pass.filter(tried.unwrap_or(pass.quick.len())) } else { pass.unjudged_filter() };
+            let (filter, rank) = pass.choose_filter(positions.len());
             let screened = filter.run(text, positions.clone(), &pass.confirmer, self.cpu, &mut confirm);
-            if let Some(rank) = tried {
-                let saved = positions.len() / 64 * pass.filter(rank + 1).cost().saturating_sub(filter.cost());
-                let wasted =
-                    screened.continue_value().map(|screened| SCREENING_COST * screened + filter.miss_cost() * misses);
-                pass.quick[rank].backoff.record(wasted.map_or(*credit >= 0, |wasted| wasted <= saved));
+            if let Some(rank) = rank {
+                let has_paid = match screened {
+                    ControlFlow::Continue(screened) => pass.has_paid(rank, positions.len(), screened, misses),
+                    ControlFlow::Break(Stopped) => *credit >= 0,
+                };
+                pass.quick[rank].backoff.record(has_paid);
             }
             *credit -= (SCREENING_COST * screened?) as isize;
         }
@@ -252,6 +250,23 @@ impl Pass {
     #[inline(always)]
     fn unjudged_filter(&self) -> &Filter {
         if self.trusts_quick { self.filter(0) } else { &self.selective }
+    }
+
+    /// The filter for so many positions. If it is a quick one that is then to be judged, also its rank.
+    #[inline(always)]
+    fn choose_filter(&self, positions: usize) -> (&Filter, Option<usize>) {
+        if positions < JUDGED_BYTES {
+            return (self.unjudged_filter(), None);
+        }
+        let rank = self.quick.iter().position(|quick| quick.backoff.is_due());
+        (rank.map_or(&self.selective, |rank| self.filter(rank)), rank)
+    }
+
+    /// Whether a quick filter's false candidates have cost less than the next filter would have.
+    fn has_paid(&self, rank: usize, positions: usize, screened: usize, misses: usize) -> bool {
+        let filter = self.filter(rank);
+        let saved = positions / Filter::COSTED_BYTES * self.filter(rank + 1).cost().saturating_sub(filter.cost());
+        SCREENING_COST * screened + filter.miss_cost() * misses <= saved
     }
 
     #[inline(always)]
@@ -335,6 +350,8 @@ impl Pass {
 }
 
 impl Filter {
+    const COSTED_BYTES: usize = 64;
+
     fn load(stored: &stored::Filter, confirmer: &Confirmer, allowance: &mut Allowance) -> Result<Self, ImageError> {
         Ok(match stored {
             stored::Filter::Bytes(probes) => Self::Bytes(ByteProbes::load(probes)?),
@@ -352,7 +369,7 @@ impl Filter {
         if matches!(self, Self::ShiftOr(_)) { CANDIDATE_COST } else { PROBES_MISS_COST }
     }
 
-    /// Rough cycles for 64 bytes with no candidate.
+    /// Rough cycles for `COSTED_BYTES` with no candidate.
     fn cost(&self) -> usize {
         match self {
             Self::Bytes(_) => 6,

@@ -85,8 +85,8 @@ fn two_pieces<S: Simd>(simd: S, text: &[u8], at: usize, step: usize) -> S::Vecto
 }
 
 impl NibbleProbes {
-    /// Looks at a whole text for needles of at least `shortest` bytes. A zero past the text's end may count as a byte of
-    /// a candidate in the `sure` buckets.
+    /// Looks at a whole text for needles of at least `shortest` bytes. The text counts as followed by zeros, so no
+    /// bucket in `sure` may allow one.
     #[inline(always)]
     pub(in super::super) fn glimpse(&self, text: &[u8], shortest: usize, sure: u8, cpu: Cpu) -> Glimpse {
         if self.span <= BYTE_PROBE_WIDTH && (sure != 0 || self.span >= shortest) {
