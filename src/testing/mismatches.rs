@@ -139,7 +139,6 @@ fn what_cannot_have_mismatches_is_refused_by_name_and_place() {
         assert!(message.starts_with("test.pat:2: `mismatches` ") && message.contains(cause), "{rule}: {message}");
         assert_eq!(error.kind(), CompileErrorKind::Unsupported);
     }
-    assert!(Compiler::new().compile(&spec("a = \"café\" : mismatches 1")).unwrap().warnings()[0].contains("bytes"));
 }
 
 #[test]

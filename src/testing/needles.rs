@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::agreement::{check, kinds, plain, spec};
+use super::agreement::{check, kinds, plain};
 use super::configurations::compiler;
 use super::oracle::{self, Found};
 use crate::image::needles::Filter;
@@ -112,15 +112,16 @@ fn each_filter_finds_what_the_automaton_alone_does() {
 
 #[test]
 fn short_words_are_told_in_lines_of_every_length_and_only_within_them() {
-    let sources = [
-        r#"a = "if" | "in" | "is" | "or" | "def" | "del" | "not" | "for" | "try" | "and" | "as""#,
-        r#"a = "if" | "in" | "def" | "é" : ignore-case"#,
-        "a = \"if\" | \"in\" | \"or\" : word",
-        r#"a = hex "69 00" | hex "6F 00 00" | "no""#,
+    let lists = [
+        ("if in is or def del not for try and as", SourceOptions::new()),
+        ("if in def é", SourceOptions::new().ignore_case(true)),
+        ("if in or", SourceOptions::new().word(true)),
+        ("i\0 o\0\0 no", SourceOptions::new()),
     ];
     let mut rng = fastrand::Rng::with_seed(7);
-    for source in sources {
-        let set = spec(source);
+    for (source, options) in lists {
+        let mut set = PatternSet::new();
+        set.add_patterns(source.split(' '), &options).unwrap();
         let image = compiler("literals").compile(&set).unwrap();
         assert!(first_filter_is(&image, NIBBLES), "{source} got another filter");
         let alone = compiler("dense").build(&set).unwrap();
