@@ -14,7 +14,7 @@ const PROBE_COST: f64 = 0.035;
 const CANDIDATE_COST: f64 = 80.0;
 const MAX_PROBES: usize = 14;
 /// Each filter has so many more probes than the quickest. One common word can need one more, and a few need several.
-const SPARE_PROBES: [usize; 3] = [0, 2, 5];
+const SPARE_PROBES: [usize; 4] = [0, 1, 3, 6];
 /// The offsets by which needles are judged alike.
 const COMPARED_OFFSETS: usize = 6;
 /// Neighbouring bytes go together, so a probe beside another tells this much less.

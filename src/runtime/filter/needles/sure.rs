@@ -12,8 +12,7 @@ const MAX_STRINGS: usize = 64;
 
 /// `is_match` tells whether a string of a bucket is a match wherever it stands.
 pub(super) fn sure_buckets(filter: &NibbleProbes, is_match: impl Fn(&[u8], u8) -> bool) -> u8 {
-    let allowing: [[u8; 256]; MAX_BYTES] =
-        std::array::from_fn(|offset| std::array::from_fn(|byte| filter.allowing(byte as u8, offset)));
+    let allowing: [_; MAX_BYTES] = std::array::from_fn(|offset| filter.allowing(offset));
     let is_sure = |&bucket: &u8| {
         // The strings that the bucket allows, and that do not begin with a match.
         let mut doubtful = vec![Vec::new()];

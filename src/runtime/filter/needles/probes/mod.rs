@@ -30,7 +30,7 @@ fn span_of(offsets: impl Iterator<Item = u8>) -> Result<usize, ImageError> {
 
 /// The rarest comes first.
 #[derive(Debug)]
-pub(super) struct ByteProbes<const COUNT: usize = BYTE_PROBES>([ByteProbe; COUNT]);
+pub(super) struct ByteProbes([ByteProbe; BYTE_PROBES]);
 
 impl ByteProbes {
     pub(super) fn load(probes: &[ByteProbe; BYTE_PROBES]) -> Result<Self, ImageError> {
@@ -38,7 +38,7 @@ impl ByteProbes {
     }
 }
 
-impl<const COUNT: usize> Probes for ByteProbes<COUNT> {
+impl Probes for ByteProbes {
     #[inline(always)]
     fn test<S: Simd, const VECTORS: usize>(
         &self,
@@ -46,7 +46,7 @@ impl<const COUNT: usize> Probes for ByteProbes<COUNT> {
         load: impl Fn(usize, usize) -> S::Vector,
     ) -> [S::Vector; VECTORS] {
         let mut passed = [simd.splat(u8::MAX); VECTORS];
-        for probe in self.0 {
+        for probe in &self.0 {
             for (vector, passed) in passed.iter_mut().enumerate() {
                 let bytes = simd.and(load(vector, usize::from(probe.offset) % NEEDLE_BYTES), simd.splat(probe.mask));
                 *passed = simd.and(*passed, simd.equal(bytes, simd.splat(probe.value)));
@@ -60,6 +60,8 @@ impl<const COUNT: usize> Probes for ByteProbes<COUNT> {
 pub(super) struct NibbleProbes {
     /// Of low nibbles, where every needle has ASCII. A shuffle refuses other bytes by itself, so these need no mask.
     ascii: Vec<NibbleProbe>,
+    /// The same with the probe of the high nibble, which shares its load.
+    pairs: Vec<[NibbleProbe; 2]>,
     low: Vec<NibbleProbe>,
     high: Vec<NibbleProbe>,
     /// The highest offset that a probe has.
@@ -76,22 +78,41 @@ impl NibbleProbes {
         Self::new(ascii, low, high.into())
     }
 
-    fn new(ascii: Vec<NibbleProbe>, low: Vec<NibbleProbe>, high: Vec<NibbleProbe>) -> Result<Self, ImageError> {
+    fn new(mut ascii: Vec<NibbleProbe>, low: Vec<NibbleProbe>, mut high: Vec<NibbleProbe>) -> Result<Self, ImageError> {
+        ensure(
+            ascii.len() + low.len() + high.len() <= 2 * NEEDLE_BYTES,
+            "a filter has more probes than a needle has nibbles",
+        )?;
         let span = span_of(ascii.iter().chain(&low).chain(&high).map(|probe| probe.offset))?;
-        Ok(Self { ascii, low, high, span })
+        let mut pairs = Vec::new();
+        ascii.retain(|&probe| {
+            let partner = high.iter().position(|other| other.offset == probe.offset);
+            pairs.extend(partner.map(|partner| [probe, high.remove(partner)]));
+            partner.is_none()
+        });
+        Ok(Self { ascii, pairs, low, high, span })
+    }
+
+    /// The lists that `new` takes.
+    fn unpaired(&self) -> [Vec<NibbleProbe>; 3] {
+        let with = |alone: &[NibbleProbe], half: usize| {
+            self.pairs.iter().map(|pair| pair[half]).chain(alone.iter().copied()).collect()
+        };
+        [with(&self.ascii, 0), self.low.clone(), with(&self.high, 1)]
     }
 
     pub(super) fn len(&self) -> usize {
-        self.ascii.len() + self.low.len() + self.high.len()
+        self.ascii.len() + 2 * self.pairs.len() + self.low.len() + self.high.len()
     }
 
-    /// The buckets that allow a byte at an offset.
-    pub(super) fn allowing(&self, byte: u8, offset: usize) -> u8 {
-        let among = |probes: &[NibbleProbe], nibble: u8| {
+    /// For each byte, the buckets that allow it at an offset.
+    pub(super) fn allowing(&self, offset: usize) -> [u8; 256] {
+        let among = |probes: &[NibbleProbe], nibble: usize| {
             let here = probes.iter().filter(|probe| usize::from(probe.offset) == offset);
-            here.fold(u8::MAX, |buckets, probe| buckets & probe.buckets.get(usize::from(nibble)).unwrap_or(&0))
+            here.fold(u8::MAX, |buckets, probe| buckets & probe.buckets.get(nibble).unwrap_or(&0))
         };
-        among(&self.ascii, byte & 0x8F) & among(&self.low, byte & 0x0F) & among(&self.high, byte >> 4)
+        let [ascii, low, high] = self.unpaired();
+        std::array::from_fn(|byte| among(&ascii, byte & 0x8F) & among(&low, byte & 0x0F) & among(&high, byte >> 4))
     }
 }
 
@@ -107,6 +128,13 @@ impl Probes for NibbleProbes {
             for (vector, passed) in passed.iter_mut().enumerate() {
                 let bytes = load(vector, usize::from(probe.offset) % NEEDLE_BYTES);
                 *passed = simd.and(*passed, simd.look_up(&probe.buckets, bytes));
+            }
+        }
+        for [low, high] in &self.pairs {
+            for (vector, passed) in passed.iter_mut().enumerate() {
+                let bytes = load(vector, usize::from(low.offset) % NEEDLE_BYTES);
+                let by_high = simd.look_up(&high.buckets, simd.high_nibbles(bytes));
+                *passed = simd.and(*passed, simd.and(simd.look_up(&low.buckets, bytes), by_high));
             }
         }
         for probe in &self.low {
@@ -153,8 +181,7 @@ impl InPlace for ByteProbes {
 impl InPlace for NibbleProbes {
     #[cfg(feature = "compiler")]
     fn save(&self, out: &mut TableWriter) {
-        let Self { ascii, low, high, span: _ } = self;
-        [ascii, low, high].into_iter().for_each(|probes| probes.save(out));
+        self.unpaired().iter().for_each(|probes| probes.save(out));
     }
 
     fn open(tables: &mut TableReader) -> Result<Self, ImageError> {

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::{ByteProbes, Probes, at_least_half};
-use crate::image::needles::NEEDLE_BYTES;
+use crate::image::needles::{ByteProbe, NEEDLE_BYTES};
 use crate::runtime::filter::needles::candidate::{Candidate, Sink, Stopped};
 use crate::runtime::simd::{HALF, LANES, SLIDE, Simd, bits, half_at};
 
@@ -35,30 +35,49 @@ pub(in super::super) fn run_bytes<S: Simd>(
     sink: Sink,
 ) -> ControlFlow<Stopped> {
     let Range { start: mut at, end } = positions;
-    let rarest = ByteProbes([probes.0[0], probes.0[1]]);
     if at + 2 * STEP <= end
         && let Some(stretch) = text[at..].first_chunk()
     {
         // A shorter first step keeps the first probe's later loads from crossing cache lines.
-        let aligned = at + STEP - (stretch.as_ptr().addr() + usize::from(rarest.0[0].offset)) % LANES;
+        let aligned = at + STEP - (stretch.as_ptr().addr() + usize::from(probes.0[0].offset)) % LANES;
         take_step(simd, probes, stretch, at..aligned, sink)?;
         at = aligned;
-        let mut stops = 0;
-        while at < end
-            && let Some(stretch) = text[at..].first_chunk()
-        {
-            prefetch(simd, text, at);
-            if is_any(simd, test_step(simd, &rarest, stretch)) {
-                stops += 1;
-                if stops > FREE_STOPS + (at - aligned) / (STEPS_PER_STOP * STEP) {
-                    break;
-                }
-                take_step(simd, probes, stretch, at..end, sink)?;
-            }
+        for stops in 0.. {
+            at = skip_steps(simd, probes, text, at..end);
+            let pays = stops < FREE_STOPS + (at - aligned) / (STEPS_PER_STOP * STEP);
+            let Some(stretch) = text[at..].first_chunk().filter(|_| pays && at + STEP <= end) else { break };
+            take_step(simd, probes, stretch, at..end, sink)?;
             at += STEP;
         }
     }
     run(simd, probes, text, at..end, sink)
+}
+
+/// Passes over the whole steps that the two rarest bytes rule out, and gives the position after those.
+///
+/// It is quick enough to keep the CPU's own prefetching busy, and asking for more would slow it.
+#[inline(always)]
+fn skip_steps<S: Simd>(simd: S, probes: &ByteProbes, text: &[u8], positions: Range<usize>) -> usize {
+    let [first, second, _] = &probes.0;
+    let steps = |probe: &ByteProbe| {
+        text.get(positions.start + usize::from(probe.offset)..).unwrap_or_default().as_chunks::<STEP>().0
+    };
+    let masks = [simd.splat(first.mask), simd.splat(second.mask)];
+    let values = [simd.splat(first.value), simd.splat(second.value)];
+    let mut at = positions.start;
+    for (firsts, seconds) in steps(first).iter().zip(steps(second)).take(positions.len() / STEP) {
+        let mut any = simd.splat(0);
+        for vector in 0..UNROLLED {
+            let first = simd.equal(simd.and(simd.load_at(firsts, LANES * vector), masks[0]), values[0]);
+            let second = simd.equal(simd.and(simd.load_at(seconds, LANES * vector), masks[1]), values[1]);
+            any = simd.or(any, simd.and(first, second));
+        }
+        if simd.top_bits(any) != 0 {
+            break;
+        }
+        at += STEP;
+    }
+    at
 }
 
 /// Hands the candidates among `positions` to `sink`.
