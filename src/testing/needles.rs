@@ -116,7 +116,7 @@ fn short_words_are_told_in_lines_of_every_length_and_only_within_them() {
         ("if in is or def del not for try and as", SourceOptions::new()),
         ("if in def é", SourceOptions::new().ignore_case(true)),
         ("if in or", SourceOptions::new().word(true)),
-        ("i\0 o\0\0 no", SourceOptions::new()),
+        ("i\0 o\0\0 no IN def é", SourceOptions::new()),
     ];
     let mut rng = fastrand::Rng::with_seed(7);
     for (source, options) in lists {
