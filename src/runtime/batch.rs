@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::simd::bits;
+
 /// Many short texts, such as lines or the cells of a column, to search in one call.
 ///
 /// Each is a text of its own: no match crosses its edges, and what lies beside it in the buffer changes nothing.
@@ -123,6 +125,53 @@ impl<'t> Batch<'t> {
     /// The texts, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.ranges.iter().map(|range| &self.bytes[range.clone()])
+    }
+}
+
+/// Which texts an engine has marked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Marked {
+    Matching,
+    /// The same, in a way that does not slow with their number.
+    MatchingAtOnce,
+    /// Those that match, and perhaps others.
+    Suspects,
+}
+
+/// A copy of the texts that are neither marked nor empty.
+pub(super) struct Unmarked {
+    /// The number of each among all the texts.
+    pub(super) indices: Vec<usize>,
+    pub(super) buffer: Vec<u8>,
+    pub(super) texts: Vec<Range<usize>>,
+}
+
+impl Unmarked {
+    /// Most texts are shorter, and to copy a fixed amount takes no branch and no call.
+    const STRIDE: usize = 96;
+
+    pub(super) fn of(buffer: &[u8], texts: &[Range<usize>], marks: &[bool]) -> Self {
+        let mut indices = Vec::with_capacity(texts.len());
+        for ((texts, marks), first) in texts.chunks(64).zip(marks.chunks(64)).zip((0..).step_by(64)) {
+            let mask = texts
+                .iter()
+                .zip(marks)
+                .rfold(0, |mask, (text, &mark)| mask << 1 | u64::from(!(mark | text.is_empty())));
+            indices.extend(bits::ones(mask).map(|index| first + index));
+        }
+        let mut copy = vec![0; indices.iter().map(|&index| texts[index].len()).sum::<usize>() + Self::STRIDE];
+        let mut end = 0;
+        let append = |&index: &usize| {
+            let (text, start) = (texts[index].clone(), end);
+            end += text.len();
+            match buffer[text.start..].first_chunk::<{ Self::STRIDE }>() {
+                Some(stride) if text.len() <= Self::STRIDE => copy[start..][..Self::STRIDE].copy_from_slice(stride),
+                _ => copy[start..end].copy_from_slice(&buffer[text]),
+            }
+            start..end
+        };
+        let texts = indices.iter().map(append).collect();
+        Self { indices, buffer: copy, texts }
     }
 }
 

@@ -8,7 +8,7 @@ use super::oracle::{self, Found};
 use crate::image::needles::Filter;
 use crate::image::payload::Engine;
 use crate::image::{Allowance, envelope};
-use crate::{Image, Loader, MatchKind, PatternSet, Report, SourceOptions};
+use crate::{Batch, Image, Loader, MatchKind, PatternSet, Report, SourceOptions};
 
 struct List {
     letters: &'static str,
@@ -127,14 +127,26 @@ fn short_words_are_told_in_lines_of_every_length_and_only_within_them() {
         let alone = compiler("dense").build(&set).unwrap();
         for portable in [false, true] {
             let matcher = Loader::new().portable(portable).load_bytes(image.as_bytes()).unwrap();
+            let mut texts = Vec::new();
             for length in 1..130 {
                 for place in 0..length {
                     let part = rng.choice(["if", "i", "IN", "de", "def", "o\0", "no", "É", "éf", "fin"]).unwrap();
                     let text = ["-".repeat(place), part.to_owned(), "-".repeat(length)].concat();
                     let text = &text.as_bytes()[..length];
                     assert_eq!(matcher.is_match(text), alone.is_match(text), "{source}, in {}", text.escape_ascii());
+                    texts.push(text.to_vec());
                 }
             }
+            // With nothing between them, so that a word can lie across two.
+            rng.shuffle(&mut texts);
+            let buffer = texts.concat();
+            let mut offsets = vec![0];
+            texts.iter().for_each(|text| offsets.push(offsets[offsets.len() - 1] + text.len()));
+            let batch = Batch::from_offsets(&buffer, &offsets).unwrap();
+            assert!(
+                matcher.is_match_batch(&batch).into_iter().eq(texts.iter().map(|text| alone.is_match(text))),
+                "{source}"
+            );
         }
     }
 }

@@ -15,6 +15,7 @@ use super::walker::{WalkScratch, Walker};
 use crate::base::{ConditionSet, Key};
 use crate::image::graph::Output;
 use crate::image::{ImageError, ensure};
+use crate::runtime::batch::Marked;
 use crate::runtime::block::{Block, Crowded, Listed, Span, Wanted};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::context::ConditionTable;
@@ -134,7 +135,7 @@ impl Automaton {
         texts: &[Range<usize>],
         marks: &mut [bool],
         conditions: &ConditionTable,
-    ) -> Option<()> {
+    ) -> Option<Marked> {
         self.literals.as_ref()?.mark_texts(buffer, texts, marks, self.folder.as_ref(), conditions)
     }
 

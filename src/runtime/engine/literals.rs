@@ -10,6 +10,7 @@ use super::fold::Folder;
 use super::walker::Walker;
 use crate::base::{Conditions, Key, utf8};
 use crate::image::{Allowance, ImageError, Pages, ensure, needles as stored};
+use crate::runtime::batch::{Marked, Unmarked};
 use crate::runtime::block::{Block, Listed, Span};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::context::ConditionTable;
@@ -33,6 +34,9 @@ const BYTES_PER_CYCLE: usize = 4;
 const NEEDLE_DISORDER: u32 = 64;
 /// A text shorter than this says nothing of whether the search pays.
 const JUDGED_BYTES: usize = 4096;
+/// Marking texts by a filter alone pays if it marks one in so many, and if they are on average no longer than this.
+const TEXTS_PER_SURE_MATCH: usize = 8;
+const MAX_SURE_TEXT_BYTES: usize = 256;
 
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -52,6 +56,7 @@ pub(crate) struct Literals {
     /// For 16 bytes.
     credit: usize,
     backoff: Backoff,
+    sure_backoff: Backoff,
 }
 
 impl Literals {
@@ -87,7 +92,15 @@ impl Literals {
         let credit = if keeps_prefilter { PREFILTERED_WALK_CREDIT } else { WALK_CREDIT };
         let credit = credit / (1 + count / CACHED_LITERALS);
         let pay = tuning.expects_shuffles() || !needles.need_shuffles();
-        Ok(pay.then(|| Self { needles, literals, bytes, caseless, credit, backoff: Backoff::default() }))
+        Ok(pay.then(|| Self {
+            needles,
+            literals,
+            bytes,
+            caseless,
+            credit,
+            backoff: Backoff::default(),
+            sure_backoff: Backoff::default(),
+        }))
     }
 
     /// Adds the block's occurrences, unless it leaves the block to the automaton.
@@ -129,10 +142,7 @@ impl Literals {
         let outcome = self.needles.find_in_line(
             text,
             self.credit_for(text.len()),
-            |string, needle| {
-                let span = self.verify(string, needle, folder, &mut 0).continue_value().flatten();
-                span.is_some_and(|span| span.key.conditions() == Conditions::NONE)
-            },
+            |string, needle| self.matches_anywhere(string, needle, folder),
             #[inline(always)]
             |needle, credit| {
                 is_found = self.verify(text, needle, folder, credit)?.is_some_and(|span| conditions.hold(&span, text));
@@ -142,8 +152,41 @@ impl Literals {
         if is_found { Some(true) } else { outcome.continue_value() }
     }
 
+    /// Whether a needle makes a string a match, whatever stands around it.
+    fn matches_anywhere(&self, string: &[u8], needle: Found, folder: Option<&Folder>) -> bool {
+        let span = self.verify(string, needle, folder, &mut 0).continue_value().flatten();
+        span.is_some_and(|span| span.key.conditions() == Conditions::NONE)
+    }
+
     /// Marks those of some texts of a buffer that have an occurrence, unless it leaves that to the automaton.
     pub(super) fn mark_texts(
+        &self,
+        buffer: &[u8],
+        texts: &[Range<usize>],
+        marks: &mut [bool],
+        folder: Option<&Folder>,
+        conditions: &ConditionTable,
+    ) -> Option<Marked> {
+        let bytes = texts.last()?.end - texts[0].start;
+        let mark_sure = || {
+            self.needles
+                .mark_sure_texts(buffer, texts, marks, |string, needle| self.matches_anywhere(string, needle, folder));
+            (marks.iter().filter(|&&mark| mark).count() * TEXTS_PER_SURE_MATCH > texts.len()).then_some(())
+        };
+        if bytes > texts.len() * MAX_SURE_TEXT_BYTES || self.sure_backoff.attempt(mark_sure).is_none() {
+            return self.mark_by_needles(buffer, texts, marks, folder, conditions).map(|()| Marked::Matching);
+        }
+        // The marked texts are full of candidates, each of which costs more than to copy a text.
+        let rest = Unmarked::of(buffer, texts, marks);
+        let mut rest_marks = vec![false; rest.texts.len()];
+        if !rest.texts.is_empty() {
+            self.mark_by_needles(&rest.buffer, &rest.texts, &mut rest_marks, folder, conditions)?;
+        }
+        rest.indices.iter().zip(rest_marks).for_each(|(&index, mark)| marks[index] = mark);
+        Some(Marked::MatchingAtOnce)
+    }
+
+    fn mark_by_needles(
         &self,
         buffer: &[u8],
         texts: &[Range<usize>],
@@ -245,7 +288,7 @@ fn are_equal_folded(found: &[u8], literal: &[u8], folder: &Folder) -> bool {
     at == found.len()
 }
 
-in_place! { struct Literals { needles, literals, bytes, caseless, credit } fresh { backoff } }
+in_place! { struct Literals { needles, literals, bytes, caseless, credit } fresh { backoff, sure_backoff } }
 
 impl Literals {
     pub(super) fn check(&self, patterns: usize, walker: &Walker) -> Result<(), ImageError> {

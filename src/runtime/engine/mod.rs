@@ -16,6 +16,7 @@ use std::ops::Range;
 pub(crate) use automaton::{Automaton, Visits};
 
 use self::view::{Normalized, Transcript, Utf16, View};
+use super::batch::Marked;
 use super::block::{Block, Crowded, Listed, Span, Wanted};
 use super::buffer::Buffer;
 use super::char_set::CharSet;
@@ -25,14 +26,6 @@ use super::tuning::Tuning;
 use crate::base::{ConditionSet, Key, Test};
 use crate::image::views::Views;
 use crate::image::{Allowance, ImageError, ensure, payload};
-
-/// Which texts an engine has marked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Marked {
-    Matching,
-    /// Those that match, and perhaps others.
-    Suspects,
-}
 
 /// The engines' working memory, kept from call to call.
 #[derive(Debug, Default)]
@@ -220,9 +213,7 @@ impl Engine {
         conditions: &ConditionTable,
     ) -> Option<Marked> {
         match self {
-            Self::Automaton(automaton) => {
-                automaton.mark_texts(buffer, texts, marks, conditions).map(|()| Marked::Matching)
-            }
+            Self::Automaton(automaton) => automaton.mark_texts(buffer, texts, marks, conditions),
             Self::Checked(checked) => checked.mark_texts(buffer, texts, marks).map(|()| Marked::Suspects),
             _ => None,
         }

@@ -8,8 +8,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::searcher::{Listing, Scratch};
 use super::window::Window;
-use crate::runtime::batch::{Batch, text_at};
-use crate::runtime::engine::Marked;
+use crate::runtime::batch::{Batch, Marked, text_at};
 use crate::runtime::found::{Match, MatchKind, NeedsStarts};
 use crate::runtime::matcher::Matcher;
 use crate::runtime::simd::{ByteTable, LANES, Simd, vectorized};
@@ -24,6 +23,7 @@ const DENSE_PAUSE: usize = 15;
 const SAMPLES: usize = 16;
 const MIN_SAMPLED: usize = 256;
 
+/// Whether matches are so many that they slow the search of a group as one text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Density {
     Sparse,
@@ -94,6 +94,9 @@ impl Matcher {
     ) -> Density {
         let alone = |index: usize| self.is_match(&bytes[ranges[index].clone()]);
         if let Some(marked) = self.searcher().mark_texts(bytes, ranges, answers) {
+            if marked == Marked::MatchingAtOnce {
+                return Density::Sparse;
+            }
             let mut marks = 0;
             for (index, answer) in answers.iter_mut().enumerate().filter(|(_, is_marked)| **is_marked) {
                 *answer = marked == Marked::Matching || alone(index);

@@ -6,10 +6,11 @@ use std::sync::OnceLock;
 
 use crate::base::{ByteSet, Key};
 use crate::runtime::assertion;
+use crate::runtime::batch::Marked;
 use crate::runtime::block::{Block, Crowded, Listed, Span, Wanted};
 use crate::runtime::buffer::Buffer;
 use crate::runtime::context::{CONTEXT_BYTES, ConditionTable};
-use crate::runtime::engine::{Engine, EngineScratch, Marked};
+use crate::runtime::engine::{Engine, EngineScratch};
 use crate::runtime::filter::needles::LineScreen;
 use crate::runtime::found::MatchKind;
 use crate::runtime::order;

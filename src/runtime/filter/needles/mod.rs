@@ -95,6 +95,23 @@ impl Needles {
         self.find_skipping(text, starts, credit, &Cell::new(0), visit)
     }
 
+    /// Marks some of the texts of a buffer that a filter alone shows to match. `is_match` is that of `find_in_line`. There
+    /// is at least one text, and none is marked.
+    pub(crate) fn mark_sure_texts(
+        &self,
+        buffer: &[u8],
+        texts: &[Range<usize>],
+        marks: &mut [bool],
+        is_match: impl Fn(&[u8], Found) -> bool,
+    ) {
+        for pass in self.passes.iter().rev() {
+            pass.mark_sure_texts(buffer, texts, marks, self.cpu, &is_match);
+            if marks.contains(&true) {
+                return;
+            }
+        }
+    }
+
     /// Marks the texts of a buffer for which `decide` takes a needle. It gets the text, and the needle's place in that.
     /// The rest of a marked text is passed over. There is at least one text.
     #[inline]

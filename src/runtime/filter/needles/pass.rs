@@ -15,7 +15,7 @@ use crate::runtime::filter::Backoff;
 #[cfg(feature = "compiler")]
 use crate::runtime::in_place::TableWriter;
 use crate::runtime::in_place::{InPlace, TableReader, in_place};
-use crate::runtime::simd::Cpu;
+use crate::runtime::simd::{Cpu, vectorized};
 use crate::runtime::tuning::Tuning;
 
 /// Rough cycles for a candidate that is screened out, for one that is not, and for each needle that it is compared with.
@@ -114,8 +114,7 @@ impl Pass {
         is_match: &impl Fn(&[u8], Found) -> bool,
         visit: &mut impl FnMut(Found, &mut isize) -> ControlFlow<Stopped>,
     ) -> ControlFlow<Stopped, bool> {
-        let sure = || *self.sure_buckets.get_or_init(|| self.find_sure_buckets(is_match));
-        match self.glimpse(text, sure, cpu) {
+        match self.glimpse(text, || self.sure_buckets(is_match), cpu) {
             Glimpse::Nothing => return ControlFlow::Continue(false),
             Glimpse::Sure => return ControlFlow::Continue(true),
             Glimpse::Unclear => {}
@@ -124,6 +123,20 @@ impl Pass {
         let mut confirm = |candidate| self.confirm(text, candidate, 0..text.len(), credit, visit).map_continue(drop);
         filter.run(text, 0..text.len() + 1 - self.shortest, &self.confirmer, cpu, &mut confirm)?;
         ControlFlow::Continue(false)
+    }
+
+    /// As `Needles::mark_sure_texts`.
+    pub(super) fn mark_sure_texts(
+        &self,
+        buffer: &[u8],
+        texts: &[Range<usize>],
+        marks: &mut [bool],
+        cpu: Cpu,
+        is_match: &impl Fn(&[u8], Found) -> bool,
+    ) {
+        if let (Filter::Nibbles(filter), sure @ 1..) = (self.filter(0), self.sure_buckets(is_match)) {
+            vectorized!(cpu, |simd| filter.mark_texts(simd, sure, buffer, texts, marks));
+        }
     }
 
     pub(super) fn line_screen(&self, cpu: Cpu) -> Option<LineScreen> {
@@ -171,6 +184,11 @@ impl Pass {
             (None, Filter::Nibbles(filter)) => filter.glimpse(text, self.shortest, sure_buckets(), cpu),
             _ => Glimpse::Unclear,
         }
+    }
+
+    #[inline(always)]
+    fn sure_buckets(&self, is_match: &impl Fn(&[u8], Found) -> bool) -> u8 {
+        *self.sure_buckets.get_or_init(|| self.find_sure_buckets(is_match))
     }
 
     #[cold]

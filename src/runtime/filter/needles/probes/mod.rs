@@ -1,9 +1,11 @@
 //! The filters for a few needles. Each probe tests the byte at one offset, for 32 positions at once.
 //!
-//! `scan` takes them through a text and lists its candidates. `lines` only asks whether a short text has any.
+//! `scan` takes them through a text and lists its candidates. `lines` only asks whether a short text has any, and
+//! `texts` asks that of many at once.
 
 pub(super) mod lines;
 pub(super) mod scan;
+mod texts;
 
 use crate::image::needles::{BYTE_PROBES, ByteProbe, NEEDLE_BYTES, NibbleProbe};
 use crate::image::{ImageError, ensure};
