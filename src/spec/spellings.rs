@@ -4,6 +4,8 @@
 //! `"colo" "u"? "r"` becomes `color` and `colour`. Its case is left to the normalizer, so one member of each class of
 //! cases stands for all.
 
+use unicode_normalization::char::is_combining_mark;
+
 use super::error::TextError;
 use super::pattern::{Case, Expr, Reading};
 use super::unicode::case_orbit;
@@ -97,7 +99,9 @@ fn cases(character: char, case: Case) -> Vec<char> {
 fn members(class: impl Iterator<Item = char>, case: Case) -> Option<Strings> {
     let class: Vec<char> = class.take(MAX_STRINGS + 1).collect();
     let is_closed = || class.iter().flat_map(|&one| cases(one, case)).all(|other| class.binary_search(&other).is_ok());
-    let firsts = class.iter().filter(|&&member| cases(member, case)[0] == member);
+    // The first case of the letter iota is the mark for an iota below, which would join the letter before it.
+    let first_case = |member| cases(member, case).into_iter().min_by_key(|&other| is_combining_mark(other));
+    let firsts = class.iter().filter(|&&member| first_case(member) == Some(member));
     (class.len() <= MAX_STRINGS && is_closed()).then(|| firsts.map(|member| member.to_string().into()).collect())
 }
 

@@ -130,15 +130,18 @@ impl Lowering<'_> {
     }
 
     fn text(&self, text: &Text) -> Expr {
+        // The normalizer must see the characters as written: it folds them itself, and tells marks from letters first.
+        let is_normalized = self.attributes.normalizing().is_some();
+        let case = if is_normalized { self.case.min(Case::IgnoreAscii) } else { self.case };
         let (mut parts, mut from) = (Vec::new(), 0);
         for &raw in &text.raw {
             parts.extend([
-                literal_expr(&text.bytes[from..raw], self.case),
+                literal_expr(&text.bytes[from..raw], case),
                 Expr::Text(text.bytes[raw..=raw].into(), Reading::Exact),
             ]);
             from = raw + 1;
         }
-        Expr::sequence(parts.into_iter().chain([literal_expr(&text.bytes[from..], self.case)]))
+        Expr::sequence(parts.into_iter().chain([literal_expr(&text.bytes[from..], case)]))
     }
 
     fn class(&self, class: &Class) -> Option<Expr> {
