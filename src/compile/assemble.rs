@@ -19,7 +19,7 @@ use crate::base::{ByteSet, Conditions, Key, Report, Strand};
 use crate::image::payload::{Engine, Note, Payload};
 use crate::image::views::Views;
 use crate::image::{Bytes, Column, MAX_LIST, format2};
-use crate::spec::pattern::{Expr, Reading};
+use crate::spec::pattern::{Reading, has_beyond_ascii};
 use crate::spec::{PatternSet, word_characters};
 
 /// What the set, the items and the plan take for each item, beside their text.
@@ -65,8 +65,8 @@ pub(super) fn assemble(
     let stranded = all.iter().any(|item| item.key.strand() == Strand::Reverse);
     let expects_utf8 = all.iter().any(|item| match item.form {
         _ if set.attributes(item.pattern as usize).respells_letters() => true,
-        Form::Literal(bytes, _) => is_beyond_ascii(bytes),
-        Form::Expr(expr, _) | Form::Asserting(expr) => names_characters(expr),
+        Form::Literal(bytes, _) => has_beyond_ascii(bytes, |_| true),
+        Form::Expr(expr, _) | Form::Asserting(expr) => expr.names_beyond_ascii(|_| true),
     });
     let held = names.bytes() * 3 / 2 + BYTES_PER_ITEM * all.len() as u64;
     let approximates = Approximates::take(set, &mut all, compiler, held)?;
@@ -114,21 +114,6 @@ fn numbered_items<'a>(set: &'a PatternSet, names: &Names, report: Report) -> Vec
         }
     }
     items
-}
-
-fn is_beyond_ascii(bytes: &[u8]) -> bool {
-    !bytes.is_ascii() && str::from_utf8(bytes).is_ok()
-}
-
-fn names_characters(expr: &Expr) -> bool {
-    match expr {
-        Expr::Text(bytes, _) => is_beyond_ascii(bytes),
-        Expr::Bytes(_) | Expr::Assert(_) => false,
-        // A class that has ASCII too is mostly `.`, a negation or a folded letter, which work on any text.
-        Expr::Chars(ranges) => ranges.first().is_some_and(|range| !range.0.is_ascii()),
-        Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(names_characters),
-        Expr::Repeat { inner, .. } => names_characters(inner),
-    }
 }
 
 fn refuse_what_needs_starts(set: &PatternSet, items: &[Item]) -> Result<(), BuildError> {

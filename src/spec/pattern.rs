@@ -101,6 +101,18 @@ impl Expr {
         }
     }
 
+    /// Whether it names a character beyond ASCII that passes a test.
+    pub(crate) fn names_beyond_ascii(&self, test: fn(char) -> bool) -> bool {
+        match self {
+            Self::Text(bytes, _) => has_beyond_ascii(bytes, test),
+            // A class that has ASCII too is mostly `.`, `\w`, a negation or a folded letter, which name no script.
+            Self::Chars(ranges) => !ranges[0].0.is_ascii() && test(ranges[0].0),
+            Self::Bytes(_) | Self::Assert(_) => false,
+            Self::Sequence(parts) | Self::Choice(parts) => parts.iter().any(|part| part.names_beyond_ascii(test)),
+            Self::Repeat { inner, .. } => inner.names_beyond_ascii(test),
+        }
+    }
+
     /// The least and the most bytes of a match.
     pub(crate) fn length_bounds(&self) -> (usize, usize) {
         match self {
@@ -122,6 +134,11 @@ impl Expr {
             }
         }
     }
+}
+
+/// Whether the bytes are UTF-8, with a character beyond ASCII that passes a test.
+pub(crate) fn has_beyond_ascii(bytes: &[u8], test: fn(char) -> bool) -> bool {
+    !bytes.is_ascii() && str::from_utf8(bytes).is_ok_and(|text| text.chars().any(|one| !one.is_ascii() && test(one)))
 }
 
 /// Which bytes of the text one byte of a pattern stands for.

@@ -62,7 +62,7 @@ impl Files {
     ) -> Result<(), FileError> {
         let (input, path) = (input.into(), path.as_ref());
         let is_in_place = input.reader.is_none() && is_same_file(&input.path, path);
-        let mut original = Original::open(self, input, purpose(replacer))?;
+        let original = Original::open(self, input, purpose(replacer))?;
         let packing = match (Packing::of_name(path), original.opened.packing) {
             (_, stored) if is_in_place => stored,
             (Some(Packing::Gzip), Some(Packing::Bgzf)) => Some(Packing::Bgzf),
@@ -73,15 +73,11 @@ impl Files {
         let unsaved = |cause| FileError::new(path, if is_direct { cause } else { Cause::saving(cause) });
         let failed = |error| unsaved(Cause::of(error, FileErrorKind::Write));
         let mut packer = file.and_then(|file| Packer::new(file, packing)).map_err(failed)?;
-        let (read, written) = (Fingerprint::default(), Fingerprint::default());
-        original.opened.bytes = Box::new(read.tap(original.opened.bytes));
-        original
-            .copy(replacer, written.tap(&mut packer), &mut visit)
-            .map_err(|error| if error.kind() == FileErrorKind::Write { unsaved(error.cause) } else { error })?;
-        if is_in_place && self.unpack && read.is_archive_damaged_in(&written) {
-            let cause = "replacing would damage this archive, so it is left as it was; unpack it first";
-            return Err(FileError::new(path, Cause::new(FileErrorKind::Packing, cause)));
-        }
+        let copied = match is_in_place && self.unpack {
+            true => original.copy_sparing_archive(replacer, &mut packer, path, &mut visit),
+            false => original.copy(replacer, &mut packer, &mut visit),
+        };
+        copied.map_err(|error| if error.kind() == FileErrorKind::Write { unsaved(error.cause) } else { error })?;
         let losses = packer.finish().and_then(Replacement::commit).map_err(failed)?;
         // The file is written, so there is nothing left to stop.
         let _ = losses.into_iter().try_for_each(|loss| {
@@ -128,6 +124,24 @@ impl Original {
         let log = Log::default();
         let opened = Opened::new(input, files, purpose, log.begin_file(&path));
         Ok(Self { opened: opened.map_err(|error| FileError::reading(&path, error))?, path, log })
+    }
+
+    /// Like `copy`, but fails if this is an archive, and the copy that is to take its place at `path` is damaged.
+    fn copy_sparing_archive(
+        mut self,
+        replacer: &Replacer,
+        out: impl Write,
+        path: &Path,
+        visit: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<(), FileError> {
+        let (read, written) = (Fingerprint::default(), Fingerprint::default());
+        self.opened.bytes = Box::new(read.tap(self.opened.bytes));
+        self.copy(replacer, written.tap(out), visit)?;
+        if read.is_archive_damaged_in(&written) {
+            let cause = "replacing would damage this archive, so it is left as it was; unpack it first";
+            return Err(FileError::new(path, Cause::new(FileErrorKind::Packing, cause)));
+        }
+        Ok(())
     }
 
     fn copy(

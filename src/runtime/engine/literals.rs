@@ -32,8 +32,6 @@ const VERIFYING_COST: usize = 50;
 const BYTES_PER_CYCLE: usize = 4;
 /// How much further into its literal one needle usually lies than another, at most.
 const NEEDLE_DISORDER: u32 = 64;
-/// A text shorter than this says nothing of whether the search pays.
-const JUDGED_BYTES: usize = 4096;
 /// Marking texts by a filter alone pays if it marks one in so many, and if they are on average no longer than this.
 const TEXTS_PER_SURE_MATCH: usize = 8;
 const MAX_SURE_TEXT_BYTES: usize = 256;
@@ -119,7 +117,7 @@ impl Literals {
             });
             outcome.continue_value().map(|()| if run_start == from { Listed::InOrder } else { Listed::InNoOrder })
         };
-        let listed = if block.range.len() < JUDGED_BYTES { list() } else { self.backoff.attempt(list) };
+        let listed = if block.range.len() < Backoff::JUDGED_BYTES { list() } else { self.backoff.attempt(list) };
         if listed.is_none() {
             spans.truncate(from);
         }

@@ -14,6 +14,9 @@ pub(crate) struct Backoff {
 }
 
 impl Backoff {
+    /// Less text than this says too little about a shortcut to judge it by.
+    pub(crate) const JUDGED_BYTES: usize = 4096;
+
     pub(crate) fn attempt<T>(&self, shortcut: impl FnOnce() -> Option<T>) -> Option<T> {
         let outcome = self.is_due().then(shortcut)?;
         self.record(outcome.is_some());

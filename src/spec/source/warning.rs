@@ -1,7 +1,7 @@
 //! What may be a mistake in a source, though it can be read.
 
 use crate::spec::attributes::{Attributes, Boundary, Content};
-use crate::spec::pattern::Expr;
+use crate::spec::pattern::has_beyond_ascii;
 use crate::spec::unicode::UNSPACED;
 
 /// Each is given once for a source.
@@ -74,23 +74,8 @@ impl Warning {
 /// Whether a pattern names a character beyond ASCII that passes a test.
 fn content_names(text: &[u8], content: &Content, test: fn(char) -> bool) -> bool {
     match content {
-        Content::AsWritten => text_names(text, test),
-        Content::Literal(bytes, _) => text_names(bytes, test),
-        Content::Variants(variants) => variants.iter().any(|variant| expr_names(&variant.expr, test)),
-    }
-}
-
-fn text_names(text: &[u8], test: fn(char) -> bool) -> bool {
-    !text.is_ascii() && str::from_utf8(text).is_ok_and(|text| text.chars().any(|one| !one.is_ascii() && test(one)))
-}
-
-fn expr_names(expr: &Expr, test: fn(char) -> bool) -> bool {
-    match expr {
-        Expr::Text(bytes, _) => text_names(bytes, test),
-        // A class that merely includes such characters, as `\w` does, starts with another.
-        Expr::Chars(ranges) => !ranges[0].0.is_ascii() && test(ranges[0].0),
-        Expr::Bytes(_) | Expr::Assert(_) => false,
-        Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(|part| expr_names(part, test)),
-        Expr::Repeat { inner, .. } => expr_names(inner, test),
+        Content::AsWritten => has_beyond_ascii(text, test),
+        Content::Literal(bytes, _) => has_beyond_ascii(bytes, test),
+        Content::Variants(variants) => variants.iter().any(|variant| variant.expr.names_beyond_ascii(test)),
     }
 }

@@ -26,8 +26,6 @@ const COMPARISON_COST: usize = 3;
 const PROBES_MISS_COST: usize = 90;
 /// Any more are of no use, and are not loaded.
 const MAX_QUICK_FILTERS: usize = 3;
-/// Less text than this says too little about a filter to judge it by.
-const JUDGED_BYTES: usize = 4096;
 /// Up to this length, probes first look at all of a text, which takes no copy of its end.
 const SHORT_TEXT: usize = 512;
 
@@ -161,7 +159,7 @@ impl Pass {
     /// The filter for so many positions. If it is a quick one that is then to be judged, also its rank.
     #[inline(always)]
     fn choose_filter(&self, positions: usize) -> (&Filter, Option<usize>) {
-        if positions < JUDGED_BYTES {
+        if positions < Backoff::JUDGED_BYTES {
             return (self.unjudged_filter(), None);
         }
         let rank = self.quick.iter().position(|quick| quick.backoff.is_due());
